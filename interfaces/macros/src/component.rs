@@ -33,7 +33,12 @@ fn handle(item: &ItemStruct, ports: &[Port]) -> TokenStream {
             #(#attrs)*
             #[inline(always)]
             fn #name(&self, #parameter) -> ::tinywire::__::OwnWire<__W, __C, #port_type, #module::#name> {
-                self.__here.port(#index)
+                ::tinywire::__::Wire {
+                    root: self.__here.root,
+                    key: self.__here.key,
+                    index: #index,
+                    interface: ::tinywire::__::Type,
+                }
             }
         }
     });
@@ -212,7 +217,7 @@ pub fn expand(mut item: ItemStruct, errors: &mut Errors) -> TokenStream {
                     #unwired::show_user::<__W::Root, _, _>(
                         || {
                             let port = ::tinywire::__::ports::<Self>().#unwired_names;
-                            let far = ::tinywire::__::outer_end::<__W::Root, _, _>(__W::wires(), port);
+                            let far = ::tinywire::__::far_end_of::<__W, _>(port);
                             (far, ::tinywire::__::inner_end::<__W::Root, _, _>(Self::ends::<__W>(), port))
                         },
                         visitor,

@@ -92,7 +92,7 @@ fn capture(name: &str, value: TokenStream, ty: &Type) -> TokenStream {
     borrows.visit_type_mut(&mut ty);
     // A value that borrows cannot be kept, so the search starts at the `Debug` level.
     let levels = if borrows.found == 0 { quote!(&&&&) } else { quote!(&&) };
-    quote!((#levels ::tinywire::__::Capture(#value)).capture(#name, __tracer);)
+    quote!((#levels ::tinywire::__::Capture(#value)).capture(#name, __values);)
 }
 
 pub struct Interface {
@@ -124,7 +124,12 @@ impl Interface {
             #(#attrs)*
             #[inline(always)]
             fn #name(&self, #(#names: #types),*) #output where Self: #side #context {
-                <#method_type>::send(::tinywire::__::Caller::endpoint(self), <Self as #side>::far, #key, (#(#names,)*))
+                <#method_type>::send::<<Self as #side>::Near, _>(
+                    ::tinywire::__::Caller::root_and_index(self),
+                    ::tinywire::__::far_end::<<Self as #side>::Near>,
+                    #key,
+                    (#(#names,)*),
+                )
             }
         }
     }
@@ -174,8 +179,8 @@ impl Interface {
                 type Args<'call> = (#(#args,)*);
                 type Output = #output;
 
-                fn trace_args((#(#names,)*): &Self::Args<'_>, __tracer: &impl w::Tracer) { #(#captures)* }
-                fn trace_output(__output: &Self::Output, __tracer: &impl w::Tracer) { #capture_output }
+                fn trace_args((#(#names,)*): &Self::Args<'_>, __values: &mut impl w::Values) { #(#captures)* }
+                fn trace_output(__output: &Self::Output, __values: &mut impl w::Values) { #capture_output }
                 fn default_if_any(__args: Self::Args<'_>) -> Option<Self::Output> { #default_if_any }
             }
 
@@ -185,20 +190,16 @@ impl Interface {
             impl #impl_generics #method_type #where_clause {
                 #[inline(always)]
                 fn send<__Near: w::Endpoint, __Far: w::End<#list, __Near::Root>>(
-                    near: &__Near,
+                    (root, index): (__Near::Root, u8),
                     _: impl FnOnce() -> w::Type<__Far>,
                     key: w::Key<Self, __Near::Root>,
                     args: <Self as w::Method>::Args<'_>,
                 ) -> #output {
-                    let root = near.root();
-                    if let Some(tracer) = w::Root::tracer(&root) {
-                        w::Tracer::depart(tracer, near.place());
-                    }
+                    let tracer = w::Root::tracer(&root);
+                    w::Tracer::depart(tracer, __Near::PLACE, index);
                     let output = <<#position as w::Position>::Handler<#list, __Near::Root, __Far>
-                        as w::Handle<#name_type, Self, __Near::Root>>::call(root, key, near.index(), args);
-                    if let Some(tracer) = w::Root::tracer(&root) {
-                        w::Tracer::come_back(tracer);
-                    }
+                        as w::Handle<#name_type, Self, __Near::Root>>::call(root, key, index, args);
+                    w::Tracer::come_back(tracer);
                     output
                 }
             }
@@ -256,7 +257,7 @@ pub fn expand(args: TokenStream, mut item: ItemTrait, errors: &mut Errors) -> sy
     let unwired = service.map(position_type).map_or(quote!(w::MustBeWired), |at| quote!(w::Service<#at>));
     let (name_texts, has_events) =
         (methods.iter().map(|method| method.name.to_string()), methods.iter().any(|method| method.is_event));
-    let wire_generics = extended(generics, [parse_quote!(__Near)]);
+    let wire_generics = extended(generics, [parse_quote!(__Near: w::Endpoint)]);
     let (wire_generics, ..) = wire_generics.split_for_impl();
 
     Ok(quote! {

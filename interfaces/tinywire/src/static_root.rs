@@ -185,8 +185,8 @@ impl<P: Placed<TASKS>, const TASKS: usize> Root for StaticNode<P, TASKS> {
     }
 
     #[inline(always)]
-    fn tracer(&self) -> Option<&impl Tracer> {
-        None::<&NoTracer>
+    fn tracer(&self) -> &impl Tracer {
+        &NoTracer
     }
 
     #[inline(always)]

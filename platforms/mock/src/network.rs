@@ -49,7 +49,7 @@ struct Entry {
     is_listening: bool,
 }
 
-/// Nodes on one stretch of air. It owns its time and its chance, so the same seed gives the same run.
+/// A simulated network of motes. Its time and its random numbers are its own, so the same seed gives the same run.
 pub struct Network {
     seed: u64,
     common: Rc<Common>,
@@ -87,6 +87,12 @@ impl Network {
 
     /// Adds a device of another kind.
     pub fn add_device<D: Device + 'static>(&mut self, config: &NodeConfig, build: impl FnOnce(Parts) -> D) -> Rc<D> {
+        let device = Rc::new(build(self.parts_for(config)));
+        self.enter(config.id, device.clone());
+        device
+    }
+
+    fn parts_for(&self, config: &NodeConfig) -> Parts {
         let mut chance = random::stream(self.seed, config.stream.unwrap_or(self.nodes.len() as u64));
         let drawn_drift = f64::from(chance.rand_float() * 2.0 - 1.0) * TOLERANCE_PPM;
         let boot_at = self.common.now.get() + nanos(config.boot_after);
@@ -95,7 +101,7 @@ impl Network {
             Tracing::Notes => Some(self.recorder.for_node(config.id).only_notes()),
             Tracing::All => Some(self.recorder.for_node(config.id)),
         };
-        let device = Rc::new(build(Parts {
+        Parts {
             id: config.id,
             group: config.group,
             channel: config.channel,
@@ -107,14 +113,16 @@ impl Network {
             secret: config.secret.clone(),
             table: config.table,
             link: Link { common: self.common.clone(), node: self.nodes.len() },
-        }));
-        if let Some(field) = &mut *self.air.field.borrow_mut() {
-            field.add_node(config.id, self.nodes.len());
         }
-        self.nodes.push(Entry { device: Some(device.clone()), is_listening: false });
+    }
+
+    fn enter(&mut self, id: u16, device: Rc<dyn Device>) {
+        if let Some(field) = &mut *self.air.field.borrow_mut() {
+            field.add_node(id, self.nodes.len());
+        }
+        self.nodes.push(Entry { device: Some(device), is_listening: false });
         self.agenda.add_node();
         self.visit(self.nodes.len() - 1, |_| {});
-        device
     }
 
     /// Sets the chance that a receiver misses a frame, drawn for each frame and receiver.

@@ -12,6 +12,7 @@ use std::fmt;
 use std::time::Duration;
 
 use rbo_core::Header;
+use tinywire::host::Endpoint;
 use tinywire::{Error, SearchStatus};
 use tinywire_mock::{Event, Kind, RadioState, Trace};
 use tinywire_rbo::Key;
@@ -105,14 +106,18 @@ fn noted_state(event: &Event) -> Option<ReceiverState> {
     event.arg("state").copied().filter(|_| event.kind == Kind::Note)
 }
 
+fn is_named(end: &Endpoint, name: &str) -> bool {
+    end.component.strip_suffix(name).is_some_and(|parent| parent.is_empty() || parent.ends_with('.'))
+}
+
 /// The port of the receiver's state machine that a call reaches or leaves by.
 fn listener_port(event: &Event) -> Option<&'static str> {
     let mut ends = [&event.from, &event.to].into_iter().flatten();
-    ends.find(|end| end.component.rsplit('.').next() == Some("listener")).map(|end| end.port)
+    ends.find(|end| is_named(end, "listener")).map(|end| end.port)
 }
 
 fn is_of(event: &Event, component: &str) -> bool {
-    event.to.as_ref().is_some_and(|end| end.component.rsplit('.').next() == Some(component))
+    event.to.as_ref().is_some_and(|end| is_named(end, component))
 }
 
 fn require(holds: bool, otherwise: &str) -> Result<(), String> {

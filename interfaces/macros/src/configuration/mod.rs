@@ -308,14 +308,18 @@ pub fn expand(mut source: Source, errors: &mut Errors) -> TokenStream {
 
                 #[inline(always)]
                 fn run_task<__W: w::Site<Of = Self>>(root: __W::Root, key: w::TaskKey<__W>, task: u8) {
-                    #(if w::owns_task::<#sites>(<#types as w::Component>::TASKS, task) {
+                    #(if const { <#types as w::Component>::TASKS != 0 }
+                        && usize::from(task) < const { <#sites as w::Site>::FIRST_TASK + <#types as w::Component>::TASKS }
+                    {
                         <#types as w::Component>::run_task::<#sites>(root, key, task)
                     })else*
                 }
 
                 #[inline(always)]
                 fn interrupt<__W: w::Site<Of = Self>, const __VECTOR: u8>(root: __W::Root) {
-                    #(<#types as w::Component>::interrupt::<#sites, __VECTOR>(root);)*
+                    #(if const { w::has_vector(<#types as w::Component>::VECTORS, __VECTOR) } {
+                        <#types as w::Component>::interrupt::<#sites, __VECTOR>(root);
+                    })*
                 }
             }
         };

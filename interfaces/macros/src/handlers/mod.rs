@@ -49,9 +49,7 @@ fn entry(hook: TokenStream, handle: &TokenStream, name: &Ident) -> TokenStream {
     let name_text = name.to_string();
     let call = quote_spanned!(name.span()=> let handle = #handle; let () = handle.#name(););
     quote! {
-        if let Some(tracer) = ::tinywire::__::Root::tracer(&root) {
-            ::tinywire::__::Tracer::#hook(tracer, __W::PATH, #name_text);
-        }
+        ::tinywire::__::Tracer::#hook(::tinywire::__::Root::tracer(&root), __W::PATH, #name_text);
         #call
     }
 }

@@ -158,16 +158,13 @@ impl PortHandler<'_> {
                     index: u8,
                     args: <#method_trait>::Args<'_>,
                 ) -> <#method_trait>::Output {
-                    if let Some(tracer) = ::tinywire::__::Root::tracer(&root) {
-                        let place = ::tinywire::__::Place::of::<__W, #port_type>(index);
-                        ::tinywire::__::Tracer::arrive::<#method>(tracer, Some(place), &args);
-                    }
+                    let tracer = ::tinywire::__::Root::tracer(&root);
+                    let place = ::tinywire::__::PlaceOf::<__W, #port_type>::PLACE;
+                    ::tinywire::__::Tracer::arrive::<#method>(tracer, Some(place), index, &args);
                     let handle = #handle;
                     let (#(#arguments,)*) = args;
                     let output: <#method_trait>::Output = handle.#renamed(#index #(#arguments),*);
-                    if let Some(tracer) = ::tinywire::__::Root::tracer(&root) {
-                        ::tinywire::__::Tracer::answer::<#method>(tracer, &output);
-                    }
+                    ::tinywire::__::Tracer::answer::<#method>(tracer, &output);
                     output
                 }
             }

@@ -16,7 +16,7 @@ use crate::MessageBuf;
 use crate::scheduler::{MAX_TASKS, TaskQueue};
 use crate::static_root::Storage;
 use crate::wiring::{
-    Component, First, IsPort, Outgoing, Owner, Position, Root, TopSite, Tracer, Type, Wire, check_app, ports,
+    Component, First, IsPort, Outgoing, Owner, Position, Root, TopSite, Tracer, Type, Wire, check_app,
 };
 
 /// A component with its own state and task queue. With its ports on mocks, it is a test rig.
@@ -94,7 +94,7 @@ impl<C: Component> Node<C> {
     #[cold]
     fn report_losses(&self, owners: &[Owner]) {
         for Owner { path, field } in owners {
-            self.recorder.iter().for_each(|recorder| recorder.note(path, "lost_buffer", field));
+            self.recorder.note(path, "lost_buffer", field);
             let name = std::format!("{}.{field}", path_text(path));
             warn_once(std::format!(
                 "warning: `{}` dropped the message of `{name}`, which is lost until reset; put it back on every path, \
@@ -132,10 +132,10 @@ impl<C: Component> Node<C> {
     /// One index of a port, from outside.
     pub fn port_at<P: IsPort<Of = C::Ports>>(
         &self,
-        port: impl FnOnce(C::Ports) -> Type<P>,
+        _port: impl FnOnce(C::Ports) -> Type<P>,
         index: u8,
     ) -> Wire<P::Interface, Inward<'_, C, P>> {
-        Wire(Inward { node: self, index, port: port(ports::<C>()) }, Type)
+        Wire { root: self, key: (), index, interface: Type }
     }
 
     /// Wires a port to a mockall mock, as in `node.mock(|p| p.timer, timer)`. An earlier mock of the port
@@ -200,8 +200,8 @@ impl<C: Component> Root for &Node<C> {
     }
 
     #[inline(always)]
-    fn tracer(&self) -> Option<&impl Tracer> {
-        self.recorder.as_ref()
+    fn tracer(&self) -> &impl Tracer {
+        &self.recorder
     }
 
     #[inline]

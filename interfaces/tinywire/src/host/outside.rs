@@ -7,8 +7,8 @@ use std::rc::Rc;
 
 use super::Node;
 use crate::wiring::{
-    Admits, Component, Cons, End, Endpoint, Ends, Handle, Incoming, IsPort, Key, Method, Methods, Mock, Next, Nil,
-    Place, PortList, Ports, Position, Role, Root, Task, TopSite, Tracer, Type, inner_end,
+    Admits, Beyond, Component, Cons, End, Endpoint, Ends, Handle, Incoming, IsPort, Key, Method, Methods, Mock, Next,
+    Nil, Place, PortList, Ports, Position, Role, Root, Task, TopSite, Tracer, Type,
 };
 
 /// For a port, an index and a method `M`, an `Rc<dyn Mock<M>>`. Only a test's mocks are called dynamically.
@@ -50,7 +50,7 @@ impl<'node, At: Position, M: Method, C: Component> Handle<M::Name, M, &'node Nod
         let label = &C::Ports::LABELS[At::NUMBER];
         let key = (At::NUMBER, if label.is_indexed { index } else { 0 }, TypeId::of::<M>());
         let mock = node.mocks.borrow().get(&key).and_then(|mock| mock.downcast_ref::<Rc<dyn Mock<M>>>()).cloned();
-        node.tracer().inspect(|tracer| tracer.arrive::<M>(None, &args));
+        node.tracer().arrive::<M>(None, 0, &args);
         let output = match mock {
             Some(mock) => Some(mock.answer(args)),
             None if label.is_required => None,
@@ -60,17 +60,25 @@ impl<'node, At: Position, M: Method, C: Component> Handle<M::Name, M, &'node Nod
             let (component, port, method) = (C::DESCRIPTION.name, label.name, M::SIGNATURE.name);
             panic!("`{component}` called `{method}` on its port `{port}`, which has no mock");
         };
-        node.tracer().inspect(|tracer| tracer.answer::<M>(&output));
+        node.tracer().answer::<M>(&output);
         output
     }
 }
 
-/// Port `P` of a node, held by a test.
-pub struct Inward<'node, C: Component, P> {
-    pub(super) node: &'node Node<C>,
-    pub(super) index: u8,
-    pub(super) port: Type<P>,
+/// The ends inside a node's own ports.
+pub struct Within<'node, C: Component>(Type<&'node Node<C>>);
+
+impl<'node, C: Component> Beyond for Within<'node, C> {
+    type Root = &'node Node<C>;
+    type Ports = <C::Ports as Ports>::Incoming;
+
+    fn ends() -> Type<impl Ends<Self::Ports, Self::Root>> {
+        C::ends::<TopSite<Self::Root>>()
+    }
 }
+
+/// Port `P` of a node, held by a test.
+pub struct Inward<'node, C: Component, P>(Type<(&'node Node<C>, P)>);
 
 impl<C: Component, P> Admits<Task> for Inward<'_, C, P> {
     fn task_key<R: Root>(key: R::TaskKey) -> R::TaskKey {
@@ -79,27 +87,12 @@ impl<C: Component, P> Admits<Task> for Inward<'_, C, P> {
 }
 
 impl<'node, C: Component, P: IsPort<Of = C::Ports>> Endpoint for Inward<'node, C, P> {
+    const PLACE: Option<&'static Place> = None;
     type Root = &'node Node<C>;
     type Methods = Incoming<P>;
+    type Beyond = Within<'node, C>;
+    type At = P::At;
     type Role = <P::Role as Role>::Opposite;
     type Context = Task;
     type Guard = Self;
-
-    fn root(&self) -> Self::Root {
-        self.node
-    }
-
-    fn key(&self) {}
-
-    fn index(&self) -> u8 {
-        self.index
-    }
-
-    fn place(&self) -> Option<Place> {
-        None
-    }
-
-    fn far() -> Type<impl End<Incoming<P>, Self::Root>> {
-        inner_end::<Self::Root, P, _>(C::ends::<TopSite<Self::Root>>(), Type)
-    }
 }

@@ -1,4 +1,6 @@
 //! A trace in the JSON Trace Event Format, which <https://ui.perfetto.dev> opens.
+//!
+//! Its few fixed records are written here, since `serde_json` would add to the build of every user's tests.
 
 use std::collections::BTreeMap;
 use std::format;

@@ -10,18 +10,17 @@ use std::vec::Vec;
 
 use super::vocabulary::Vocabulary;
 use super::{Endpoint, Event, Kind, Trace, Value};
-use crate::wiring::{Method, Path, Place, Tracer, is_in_library};
+use crate::wiring::{Method, Path, Place, Signature, Tracer, Values, is_in_library};
 use crate::{Component, Message};
 
 #[derive(Default)]
 struct Log {
     events: RefCell<Vec<Event>>,
     time: Cell<Duration>,
-    /// The ports whose calls are under way.
-    callers: RefCell<Vec<Option<Place>>>,
+    /// The ports whose calls are under way, with their indices.
+    callers: RefCell<Vec<Option<(&'static Place, u8)>>>,
     /// The events that wait for their result.
     unanswered: RefCell<Vec<usize>>,
-    values: RefCell<Vec<Value>>,
     vocabulary: RefCell<Rc<Vocabulary>>,
 }
 
@@ -57,12 +56,12 @@ fn library_depth(path: &Path) -> Result<u8, (u8, &'static str)> {
     })
 }
 
-fn endpoint(Place { path, port, index }: Place) -> Endpoint {
-    Endpoint { component: path_text(path), port, index, library_depth: library_depth(path).ok() }
+fn whole(path: &Path) -> Endpoint {
+    Endpoint { component: path_text(path), port: "", index: None, library_depth: library_depth(path).ok() }
 }
 
-fn whole(path: &'static Path) -> Endpoint {
-    endpoint(Place { path, port: "", index: None })
+fn endpoint(Place { path, port }: &Place, index: u8) -> Endpoint {
+    Endpoint { port: port.name, index: port.is_indexed.then_some(index), ..whole(path) }
 }
 
 impl Recorder {
@@ -86,15 +85,13 @@ impl Recorder {
         if !self.log.vocabulary.borrow().has_note(component, name) {
             Rc::make_mut(&mut self.log.vocabulary.borrow_mut()).learn_note(component, name);
         }
-        self.add_note(
-            Endpoint { component: component.into(), port: "", index: None, library_depth: Some(1) },
-            name,
-            value,
-        );
+        let source = Endpoint { component: component.into(), port: "", index: None, library_depth: Some(1) };
+        self.add_note(source, Value::of(name, value));
     }
 
-    fn add_note<T: Debug + Clone + 'static>(&self, source: Endpoint, name: &'static str, value: &T) {
-        self.push(Kind::Note, name, Some(source), |event| event.args.push(Value::of(name, value)));
+    fn add_note(&self, source: Endpoint, value: Value) {
+        let event = self.event(Kind::Note, value.name(), Some(source));
+        self.log.events.borrow_mut().push(Event { args: std::vec![value], ..event });
     }
 
     pub(super) fn learn<C: Component>(&self) {
@@ -108,85 +105,107 @@ impl Recorder {
         Trace::new(self.log.events.take(), self.log.vocabulary.borrow().clone())
     }
 
-    fn push(&self, kind: Kind, name: &'static str, from: Option<Endpoint>, complete: impl FnOnce(&mut Event)) {
+    fn event(&self, kind: Kind, name: &'static str, from: Option<Endpoint>) -> Event {
         let (time, node) = (self.log.time.get(), self.node);
-        let mut event = Event { time, node, kind, interface: "", name, from, to: None, args: Vec::new(), result: None };
-        complete(&mut event);
-        self.log.events.borrow_mut().push(event);
+        Event { time, node, kind, interface: "", name, from, to: None, args: Vec::new(), result: None }
     }
 
+    #[cold]
     fn begin(&self, kind: Kind, path: &'static Path, name: &'static str) {
-        if !self.only_notes {
-            self.push(kind, name, Some(whole(path)), |_| {});
-        }
+        self.log.events.borrow_mut().push(self.event(kind, name, Some(whole(path))));
     }
 
-    fn keep(&self, value: Value) {
-        self.log.values.borrow_mut().push(value);
-    }
-}
-
-impl Tracer for Recorder {
-    fn depart(&self, from: Option<Place>) {
-        self.log.callers.borrow_mut().push(from);
+    #[cold]
+    fn depart(&self, from: Option<&'static Place>, index: u8) {
+        self.log.callers.borrow_mut().push(from.map(|place| (place, index)));
     }
 
+    #[cold]
     fn come_back(&self) {
         self.log.callers.borrow_mut().pop();
     }
 
     #[cold]
-    fn arrive<M: Method>(&self, to: Option<Place>, args: &M::Args<'_>) {
-        if self.only_notes {
-            return;
-        }
-        M::trace_args(args, self);
-        let from = self.log.callers.borrow().last().copied().flatten().map(endpoint);
-        let kind = if M::SIGNATURE.is_event { Kind::Event } else { Kind::Command };
+    fn arrive(&self, method: &Signature, to: Option<&'static Place>, index: u8, trace_args: &dyn Fn(&mut Vec<Value>)) {
+        let from = self.log.callers.borrow().last().copied().flatten().map(|(place, index)| endpoint(place, index));
+        let mut event = self.event(if method.is_event { Kind::Event } else { Kind::Command }, method.name, from);
+        (event.interface, event.to) = (method.interface, to.map(|place| endpoint(place, index)));
+        trace_args(&mut event.args);
         self.log.unanswered.borrow_mut().push(self.log.events.borrow().len());
-        self.push(kind, M::SIGNATURE.name, from, |event| {
-            (event.interface, event.to, event.args) =
-                (M::SIGNATURE.interface, to.map(endpoint), self.log.values.take());
-        });
+        self.log.events.borrow_mut().push(event);
     }
 
     #[cold]
-    fn answer<M: Method>(&self, output: &M::Output) {
-        if self.only_notes {
-            return;
-        }
-        M::trace_output(output, self);
-        let (at, result) = (self.log.unanswered.borrow_mut().pop(), self.log.values.borrow_mut().pop());
+    fn answer(&self, trace_output: &dyn Fn(&mut Vec<Value>)) {
+        let mut result = Vec::new();
+        trace_output(&mut result);
+        let at = self.log.unanswered.borrow_mut().pop();
         if let Some(event) = self.log.events.borrow_mut().get_mut(at.unwrap_or(usize::MAX)) {
-            event.result = result;
+            event.result = result.pop();
+        }
+    }
+}
+
+// Every call on every wire passes through these. They hand all work to functions that are not generic, so that it is
+// compiled once and not for each method of each app.
+impl Tracer for Option<Recorder> {
+    fn depart(&self, from: Option<&'static Place>, index: u8) {
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.depart(from, index);
+        }
+    }
+
+    fn come_back(&self) {
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.come_back();
+        }
+    }
+
+    fn arrive<M: Method>(&self, to: Option<&'static Place>, index: u8, args: &M::Args<'_>) {
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.arrive(&M::SIGNATURE, to, index, &|values| M::trace_args(args, values));
+        }
+    }
+
+    fn answer<M: Method>(&self, output: &M::Output) {
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.answer(&|values| M::trace_output(output, values));
         }
     }
 
     fn task(&self, path: &'static Path, name: &'static str) {
-        self.begin(Kind::Task, path, name);
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.begin(Kind::Task, path, name);
+        }
     }
 
     fn interrupt(&self, path: &'static Path, name: &'static str) {
-        self.begin(Kind::Interrupt, path, name);
+        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+            recorder.begin(Kind::Interrupt, path, name);
+        }
     }
 
     fn note<T: Debug + Clone + 'static>(&self, path: &'static Path, name: &'static str, value: &T) {
-        self.add_note(whole(path), name, value);
+        if let Some(recorder) = self {
+            recorder.add_note(whole(path), Value::of(name, value));
+        }
+    }
+}
+
+impl Values for Vec<Value> {
+    fn typed<T: Debug + Clone + 'static>(&mut self, name: &'static str, value: &T) {
+        self.push(Value::of(name, value));
     }
 
-    fn typed<T: Debug + Clone + 'static>(&self, name: &'static str, value: &T) {
-        self.keep(Value::of(name, value));
+    fn shown(&mut self, name: &'static str, value: &dyn Debug) {
+        self.push(Value::of_text(name, format!("{value:?}")));
     }
 
-    fn shown<T: Debug + ?Sized>(&self, name: &'static str, value: &T) {
-        self.keep(Value::of_text(name, format!("{value:?}")));
+    fn bytes(&mut self, name: &'static str, value: &[u8]) {
+        self.push(Value::of_bytes(name, value));
     }
 
-    fn bytes(&self, name: &'static str, value: &[u8]) {
-        self.keep(Value::of_bytes(name, value));
-    }
-
-    fn message(&self, name: &'static str, value: &Message) {
-        self.keep(Value::of_message(name, value));
+    fn message(&mut self, name: &'static str, value: &Message) {
+        self.push(Value::of_message(name, value));
     }
 }

@@ -1,28 +1,61 @@
 //! The value on which a component calls an interface's methods.
 
 use super::{
-    Context, End, Handle, Here, Interface, IsPort, Method, Methods, Outgoing, Place, Ports, Provider, Root, Site,
-    Structure, Type, User, outer_end,
+    Context, End, Ends, Handle, Interface, IsPort, Method, Methods, Outgoing, Place, PlaceOf, PortList, Ports,
+    Position, Provider, Root, Site, Structure, Task, Type, User,
 };
+
+/// What lies beyond each of a list of ports.
+pub trait Beyond {
+    type Root: Root;
+    type Ports: PortList;
+
+    fn ends() -> Type<impl Ends<Self::Ports, Self::Root>>;
+}
+
+/// What the ports of the instance at `W` are wired to.
+pub struct Around<W>(Type<W>);
+
+impl<W: Site> Beyond for Around<W> {
+    type Root = W::Root;
+    type Ports = <<W::Of as Structure>::Ports as Ports>::Outgoing;
+
+    fn ends() -> Type<impl Ends<Self::Ports, W::Root>> {
+        W::wires()
+    }
+}
 
 /// The near end of a wire.
 pub trait Endpoint {
+    const PLACE: Option<&'static Place>;
     type Root: Root;
     type Methods: Methods;
+    type Beyond: Beyond<Root = Self::Root>;
+    type At: Position<Port<<Self::Beyond as Beyond>::Ports> = Self::Methods>;
     type Role;
     type Context: Context;
     /// What [`Admits`] task-only calls.
     type Guard;
+}
 
-    fn root(&self) -> Self::Root;
-    fn key(&self) -> <Self::Context as Context>::Key<Self::Root>;
-    fn index(&self) -> u8;
-    fn place(&self) -> Option<Place>;
-    fn far() -> Type<impl End<Self::Methods, Self::Root>>;
+/// The far end of a wire.
+///
+/// This is no method of [`Endpoint`], because rustc keeps no partial results while it works out a trait's type. As it
+/// stands, an instance's wiring is worked out once, and not again for each of its ports.
+pub fn far_end<X: Endpoint>() -> Type<impl End<X::Methods, X::Root>> {
+    fn pick<At: Position, L: PortList, R: Root, E: Ends<L, R>>(_: Type<E>) -> Type<At::End<L, R, E>> {
+        Type
+    }
+    pick::<X::At, <X::Beyond as Beyond>::Ports, X::Root, _>(X::Beyond::ends())
 }
 
 /// A port of interface `I`. Every interface trait is implemented for it.
-pub struct Wire<I, X>(pub X, pub Type<I>);
+pub struct Wire<I, X: Endpoint> {
+    pub root: X::Root,
+    pub key: <X::Context as Context>::Key<X::Root>,
+    pub index: u8,
+    pub interface: Type<I>,
+}
 
 impl<I, X: Endpoint> Wire<I, X> {
     /// Whether any handler takes the calls made on this port. It is a constant, so that code for an
@@ -33,29 +66,27 @@ impl<I, X: Endpoint> Wire<I, X> {
         fn of<L: Methods, R: Root, E: End<L, R>>(_: impl FnOnce() -> Type<E>) -> bool {
             <E::Head as Handle<<L::Head as Method>::Name, L::Head, R>>::IS_WIRED
         }
-        of::<X::Methods, X::Root, _>(X::far)
+        of::<X::Methods, X::Root, _>(far_end::<X>)
     }
 }
 
 /// Any port.
 pub trait Caller {
     #[doc(hidden)]
-    type Endpoint: Endpoint;
+    type Root: Root;
 
     #[doc(hidden)]
-    fn endpoint(&self) -> &Self::Endpoint;
+    fn root_and_index(&self) -> (Self::Root, u8);
 }
 
 impl<I, X: Endpoint> Caller for Wire<I, X> {
-    type Endpoint = X;
+    type Root = X::Root;
 
     #[inline(always)]
-    fn endpoint(&self) -> &X {
-        &self.0
+    fn root_and_index(&self) -> (X::Root, u8) {
+        (self.root, self.index)
     }
 }
-
-pub type RootOf<T> = <<T as Caller>::Endpoint as Endpoint>::Root;
 
 /// The end of a wire that may call commands: a `Uses` port.
 #[diagnostic::on_unimplemented(
@@ -64,14 +95,12 @@ pub type RootOf<T> = <<T as Caller>::Endpoint as Endpoint>::Root;
 )]
 pub trait UsedPort<I: Interface>: Caller {
     #[doc(hidden)]
-    fn far() -> Type<impl End<I::Commands, RootOf<Self>>>;
+    type Near: Endpoint<Methods = I::Commands, Root = Self::Root>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<I: Interface, X: Endpoint<Role = User, Methods = I::Commands>> UsedPort<I> for Wire<I, X> {
-    fn far() -> Type<impl End<I::Commands, X::Root>> {
-        X::far()
-    }
+    type Near = X;
 }
 
 /// The end of a wire that may signal events: a `Provides` port.
@@ -81,14 +110,12 @@ impl<I: Interface, X: Endpoint<Role = User, Methods = I::Commands>> UsedPort<I> 
 )]
 pub trait ProvidedPort<I: Interface>: Caller {
     #[doc(hidden)]
-    fn far() -> Type<impl End<I::Events, RootOf<Self>>>;
+    type Near: Endpoint<Methods = I::Events, Root = Self::Root>;
 }
 
 #[diagnostic::do_not_recommend]
 impl<I: Interface, X: Endpoint<Role = Provider, Methods = I::Events>> ProvidedPort<I> for Wire<I, X> {
-    fn far() -> Type<impl End<I::Events, X::Root>> {
-        X::far()
-    }
+    type Near = X;
 }
 
 /// A port held by task code.
@@ -99,13 +126,13 @@ impl<I: Interface, X: Endpoint<Role = Provider, Methods = I::Events>> ProvidedPo
 )]
 pub trait InTask: Caller {
     #[doc(hidden)]
-    fn task_key(&self) -> <RootOf<Self> as Root>::TaskKey;
+    fn task_key(&self) -> <Self::Root as Root>::TaskKey;
 }
 
 impl<I, X: Endpoint<Guard: Admits<X::Context>>> InTask for Wire<I, X> {
     #[inline(always)]
     fn task_key(&self) -> <X::Root as Root>::TaskKey {
-        X::Guard::task_key::<X::Root>(self.0.key())
+        X::Guard::task_key::<X::Root>(self.key)
     }
 }
 
@@ -115,50 +142,26 @@ pub trait Admits<C: Context> {
 }
 
 /// Port `P` of the instance at `W`, seen from inside.
-pub struct OwnPort<W: Site, C: Context, P, Guard> {
-    here: Here<W, C>,
-    index: u8,
-    port: Type<(P, Guard)>,
-}
+pub struct OwnPort<W, C, P, Guard>(Type<(W, C, P, Guard)>);
 
 pub type OwnWire<W, C, P, Guard> = Wire<<P as IsPort>::Interface, OwnPort<W, C, P, Guard>>;
 
-impl<W: Site, C: Context> Here<W, C> {
-    #[inline(always)]
-    pub fn port<P: IsPort, Guard>(self, index: u8) -> OwnWire<W, C, P, Guard> {
-        Wire(OwnPort { here: self, index, port: Type }, Type)
-    }
-}
-
 impl<W: Site, C: Context, P: IsPort<Of = <W::Of as Structure>::Ports>, Guard> Endpoint for OwnPort<W, C, P, Guard> {
+    const PLACE: Option<&'static Place> = Some(PlaceOf::<W, P>::PLACE);
     type Root = W::Root;
     type Methods = Outgoing<P>;
+    type Beyond = Around<W>;
+    type At = P::At;
     type Role = P::Role;
     type Context = C;
     type Guard = Guard;
+}
 
-    #[inline(always)]
-    fn root(&self) -> W::Root {
-        self.here.root
-    }
-
-    #[inline(always)]
-    fn key(&self) -> C::Key<W::Root> {
-        self.here.key
-    }
-
-    #[inline(always)]
-    fn index(&self) -> u8 {
-        self.index
-    }
-
-    fn place(&self) -> Option<Place> {
-        Some(Place::of::<W, P>(self.index))
-    }
-
-    fn far() -> Type<impl End<Outgoing<P>, W::Root>> {
-        outer_end::<W::Root, P, _>(W::wires(), Type)
-    }
+/// The far end of the port `P` of the instance at `W`.
+pub fn far_end_of<W: Site, P: IsPort<Of = <W::Of as Structure>::Ports>>(
+    _: Type<P>,
+) -> Type<impl End<Outgoing<P>, W::Root>> {
+    far_end::<OwnPort<W, Task, P, ()>>()
 }
 
 /// The ports of a component, by name.

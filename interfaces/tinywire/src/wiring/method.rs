@@ -1,6 +1,6 @@
 //! Interfaces and their methods, as types.
 
-use super::{InterfaceLabel, Methods, Root, Tracer, Type, WhenUnwired};
+use super::{InterfaceLabel, Methods, Root, Type, Values, WhenUnwired};
 use crate::Combine;
 
 pub trait Interface: Sized + 'static {
@@ -50,8 +50,8 @@ pub trait Method: 'static {
     type Args<'a>;
     type Output;
 
-    fn trace_args(args: &Self::Args<'_>, tracer: &impl Tracer);
-    fn trace_output(output: &Self::Output, tracer: &impl Tracer);
+    fn trace_args(args: &Self::Args<'_>, values: &mut impl Values);
+    fn trace_output(output: &Self::Output, values: &mut impl Values);
     fn default_if_any(args: Self::Args<'_>) -> Option<Self::Output>;
 }
 
@@ -91,8 +91,8 @@ impl<N: 'static> Method for NoMethod<N> {
     type Args<'a> = ();
     type Output = ();
 
-    fn trace_args((): &(), _: &impl Tracer) {}
-    fn trace_output((): &(), _: &impl Tracer) {}
+    fn trace_args((): &(), _: &mut impl Values) {}
+    fn trace_output((): &(), _: &mut impl Values) {}
     fn default_if_any((): ()) -> Option<()> {
         Some(())
     }

@@ -44,8 +44,8 @@ impl<M: Defaulted, R: Root> Handle<M::Name, M, R> for Unwired {
 
     #[inline(always)]
     fn call(root: R, _: Key<M, R>, _: u8, args: M::Args<'_>) -> M::Output {
-        let Some(tracer) = root.tracer() else { return M::default(args) };
-        tracer.arrive::<M>(None, &args);
+        let tracer = root.tracer();
+        tracer.arrive::<M>(None, 0, &args);
         let output = M::default(args);
         tracer.answer::<M>(&output);
         output

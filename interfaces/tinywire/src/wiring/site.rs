@@ -82,7 +82,7 @@ pub trait Root: Copy {
         owner: Owner,
         storage: impl FnOnce(&Self::Top) -> &Storage<N>,
     ) -> Option<MessageBuf>;
-    fn tracer(&self) -> Option<&impl Tracer>;
+    fn tracer(&self) -> &impl Tracer;
     fn hardware<H: 'static>(&self) -> Option<&H>;
 }
 
@@ -101,10 +101,8 @@ pub trait Site {
 pub type Top<W> = <<W as Site>::Root as Root>::Top;
 pub type TaskKey<W> = <<W as Site>::Root as Root>::TaskKey;
 
-/// Whether `task` is among the `tasks` of the instance at `W`, given that it belongs to none before it.
-#[inline(always)]
-pub fn owns_task<W: Site>(tasks: usize, task: u8) -> bool {
-    tasks != 0 && usize::from(task) < W::FIRST_TASK + tasks
+pub const fn has_vector(vectors: u64, vector: u8) -> bool {
+    vector < 64 && vectors >> vector & 1 == 1
 }
 
 pub struct TopSite<R>(Type<R>);
@@ -167,8 +165,6 @@ impl<W: Site, C: Context> Here<W, C> {
 
     #[inline(always)]
     pub fn note<T: core::fmt::Debug + Clone + 'static>(self, name: &'static str, value: T) {
-        if let Some(tracer) = self.root.tracer() {
-            tracer.note(W::PATH, name, &value);
-        }
+        self.root.tracer().note(W::PATH, name, &value);
     }
 }

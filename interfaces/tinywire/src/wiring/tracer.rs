@@ -2,74 +2,83 @@
 
 use core::fmt::Debug;
 
-use super::{IsPort, Method, Path, Site, label};
+use super::{IsPort, Method, Path, PortLabel, Site, Type, label};
 use crate::{Block, Error, Message, MessageBuf, Refused, Secret};
 
 /// One port of one instance.
-#[derive(Clone, Copy)]
 pub struct Place {
     pub path: &'static Path,
-    pub port: &'static str,
-    pub index: Option<u8>,
+    pub port: &'static PortLabel,
 }
 
-impl Place {
-    pub fn of<W: Site, P: IsPort>(index: u8) -> Self {
-        let label = label::<P>();
-        Self { path: W::PATH, port: label.name, index: label.is_indexed.then_some(index) }
-    }
+/// The port `P` of the instance at `W`.
+pub struct PlaceOf<W, P>(Type<(W, P)>);
+
+impl<W: Site, P: IsPort> PlaceOf<W, P> {
+    pub const PLACE: &'static Place = &Place { path: W::PATH, port: label::<P>() };
 }
 
 /// Calls nest as `depart`, then `arrive` and `answer` for each handler reached, then `come_back`.
 pub trait Tracer {
-    fn depart(&self, _from: Option<Place>) {}
+    #[inline(always)]
+    fn depart(&self, _from: Option<&'static Place>, _index: u8) {}
+    #[inline(always)]
     fn come_back(&self) {}
-    fn arrive<M: Method>(&self, _to: Option<Place>, _args: &M::Args<'_>) {}
+    #[inline(always)]
+    fn arrive<M: Method>(&self, _to: Option<&'static Place>, _index: u8, _args: &M::Args<'_>) {}
+    #[inline(always)]
     fn answer<M: Method>(&self, _output: &M::Output) {}
+    #[inline(always)]
     fn task(&self, _path: &'static Path, _name: &'static str) {}
+    #[inline(always)]
     fn interrupt(&self, _path: &'static Path, _name: &'static str) {}
+    #[inline(always)]
     fn note<T: Debug + Clone + 'static>(&self, _path: &'static Path, _name: &'static str, _value: &T) {}
-
-    fn typed<T: Debug + Clone + 'static>(&self, _name: &'static str, _value: &T) {}
-    fn shown<T: Debug + ?Sized>(&self, _name: &'static str, _value: &T) {}
-    fn bytes(&self, _name: &'static str, _value: &[u8]) {}
-    fn message(&self, _name: &'static str, _value: &Message) {}
 }
 
-pub enum NoTracer {}
+/// A mote's tracer.
+pub struct NoTracer;
 
 impl Tracer for NoTracer {}
+
+/// Takes a call's arguments, or its result.
+pub trait Values {
+    fn typed<T: Debug + Clone + 'static>(&mut self, name: &'static str, value: &T);
+    fn shown(&mut self, name: &'static str, value: &dyn Debug);
+    fn bytes(&mut self, name: &'static str, value: &[u8]);
+    fn message(&mut self, name: &'static str, value: &Message);
+}
 
 /// Picks the richest way to record a value. Method lookup on `&&&&Capture` tries the four traits
 /// below in order, and takes the first that the value's type allows.
 pub struct Capture<'a, T: ?Sized>(pub &'a T);
 
 pub trait CaptureSpecial {
-    fn capture(self, name: &'static str, tracer: &impl Tracer);
+    fn capture(self, name: &'static str, values: &mut impl Values);
 }
 
 impl CaptureSpecial for &&&&Capture<'_, [u8]> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.bytes(name, self.0);
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.bytes(name, self.0);
     }
 }
 
 impl CaptureSpecial for &&&&Capture<'_, Message> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.message(name, self.0);
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.message(name, self.0);
     }
 }
 
 impl CaptureSpecial for &&&&Capture<'_, MessageBuf> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.message(name, self.0);
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.message(name, self.0);
     }
 }
 
 impl CaptureSpecial for &&&&Capture<'_, Result<(), Refused>> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
+    fn capture(self, name: &'static str, values: &mut impl Values) {
         let result: Result<(), Error> = self.0.as_ref().map(|&()| ()).map_err(|refused| refused.error);
-        tracer.typed(name, &result);
+        values.typed(name, &result);
     }
 }
 
@@ -77,8 +86,8 @@ impl CaptureSpecial for &&&&Capture<'_, Result<(), Refused>> {
 macro_rules! capture_hidden {
     ($($ty:ty),*) => {$(
         impl CaptureSpecial for &&&&Capture<'_, $ty> {
-            fn capture(self, name: &'static str, tracer: &impl Tracer) {
-                tracer.shown(name, self.0);
+            fn capture(self, name: &'static str, values: &mut impl Values) {
+                values.shown(name, &self.0);
             }
         }
     )*};
@@ -87,31 +96,31 @@ macro_rules! capture_hidden {
 capture_hidden!(Secret, Option<Secret>, Block);
 
 pub trait CaptureTyped {
-    fn capture(self, name: &'static str, tracer: &impl Tracer);
+    fn capture(self, name: &'static str, values: &mut impl Values);
 }
 
 impl<T: Debug + Clone + 'static> CaptureTyped for &&&Capture<'_, T> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.typed(name, self.0);
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.typed(name, self.0);
     }
 }
 
 pub trait CaptureShown {
-    fn capture(self, name: &'static str, tracer: &impl Tracer);
+    fn capture(self, name: &'static str, values: &mut impl Values);
 }
 
 impl<T: Debug + ?Sized> CaptureShown for &&Capture<'_, T> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.shown(name, self.0);
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.shown(name, &self.0);
     }
 }
 
 pub trait CaptureOpaque {
-    fn capture(self, name: &'static str, tracer: &impl Tracer);
+    fn capture(self, name: &'static str, values: &mut impl Values);
 }
 
 impl<T: ?Sized> CaptureOpaque for &Capture<'_, T> {
-    fn capture(self, name: &'static str, tracer: &impl Tracer) {
-        tracer.shown(name, &format_args!("_"));
+    fn capture(self, name: &'static str, values: &mut impl Values) {
+        values.shown(name, &format_args!("_"));
     }
 }
