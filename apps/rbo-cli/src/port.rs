@@ -111,7 +111,8 @@ impl Port {
         Ok(Self { name: name.into(), line, inbox: Inbox::new() })
     }
 
-    /// Opens the port and sends `hello` at each speed in turn, until `recognise` accepts a message.
+    /// Opens the port and sends `hello` at each speed in turn, until `recognise` accepts a message. Every speed gets a
+    /// turn, however short the patience.
     pub fn greet<T>(
         options: &Options,
         app: &str,
@@ -121,7 +122,7 @@ impl Port {
     ) -> Result<(Self, T)> {
         let (bauds, start) = (options.bauds(), Instant::now());
         let mut port = Self::open(&options.port, bauds[0])?;
-        for &baud in bauds.iter().cycle().take_while(|_| start.elapsed() < patience) {
+        for &baud in bauds.iter().chain(bauds.iter().cycle().take_while(|_| start.elapsed() < patience)) {
             port.line.set_baud_rate(baud).map_err(|error| port.lost(error.into()))?;
             if let Some(answer) = port.ask(hello, &recognise)? {
                 return Ok((port, answer));

@@ -45,7 +45,7 @@ static IS_STOPPING: AtomicBool = AtomicBool::new(false);
 
 /// Put a table on air through a mote that runs rbo-gateway, until Ctrl-C
 ///
-/// Without --baud, it tries both boards' speeds. `rbo inspect` gives the shortest --slot-ms.
+/// Without --baud, it tries each board's speed. `rbo inspect` gives the shortest --slot-ms.
 /// The secret stays on this computer.
 #[derive(clap::Args)]
 #[command(

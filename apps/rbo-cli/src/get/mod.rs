@@ -27,7 +27,7 @@ use ask::{ask, fresh_id};
 /// Fetch a key's value from the air, through a mote that runs rbo-client
 ///
 /// Prints the value, or else the status with exit status 1. With several keys, prints each that is found, a tab and
-/// its value. Without --baud, it tries both boards' speeds.
+/// its value. Without --baud, it tries each board's speed.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  rbo get 4711 --port /dev/ttyUSB1\n  rbo get 4711 --port /dev/ttyUSB1 --format paged --secret shop.key"

@@ -25,6 +25,8 @@ pub enum Event {
     Unplug(&'static str),
     Plug(&'static str),
     ResetGateway,
+    /// The motes understand only this speed from now on.
+    OnlyAt(u32),
     /// The motes ignore the paged format's messages from now on, as images built without that format do.
     ClassicOnly,
     /// The motes run ten times as fast from now on.
@@ -39,6 +41,7 @@ struct Cable {
     ends: Option<(TTYPort, TTYPort)>,
     written: Arc<Mutex<Vec<u8>>>,
     is_classic_only: bool,
+    only_at: Option<u32>,
     decoder: Decoder,
 }
 
@@ -57,7 +60,10 @@ impl Cable {
 
     fn pump(&mut self, mote: &Hardware, unfinished: &mut MessageBuf) {
         let (from_mote, mut bytes) = (mote.take_serial(), [0; 4096]);
-        let Some((master, _)) = &mut self.ends else { return };
+        let Some((master, slave)) = &mut self.ends else { return };
+        if self.only_at.is_some_and(|baud| slave.baud_rate().unwrap() != baud) {
+            return drop(master.read(&mut bytes));
+        }
         // Like a real line, it loses what nobody reads.
         let _ = master.write(&from_mote);
         let count = master.read(&mut bytes).unwrap_or(0);
@@ -105,6 +111,7 @@ fn pump(mut cables: [Cable; 3], events: &Receiver<Event>) {
             Ok(Event::Unplug(name)) => cables[place(name)].unplug(),
             Ok(Event::Plug(name)) => cables[place(name)].plug(),
             Ok(Event::ClassicOnly) => cables.iter_mut().for_each(|cable| cable.is_classic_only = true),
+            Ok(Event::OnlyAt(baud)) => cables.iter_mut().for_each(|cable| cable.only_at = Some(baud)),
             Ok(Event::Hurry) => speed = 10,
             Ok(Event::ResetGateway) => {
                 gateway.power_off();
@@ -144,6 +151,7 @@ impl Rig {
             ends: None,
             written: Arc::default(),
             is_classic_only: false,
+            only_at: None,
             decoder: Decoder::new(),
         });
         let written = cables.each_ref().map(|cable| cable.written.clone());

@@ -201,6 +201,17 @@ fn watch_keeps_the_key_type_when_a_smaller_one_would_do() {
 }
 
 #[test]
+fn broadcast_reconnects_at_the_last_speed_that_it_tries() {
+    let rig = Rig::new(FRUIT);
+    rig.cause(Event::OnlyAt(1_000_000));
+    let broadcast = rig.broadcast("");
+    rig.cause(Event::Unplug("gateway"));
+    broadcast.says("lost the port gateway");
+    rig.cause(Event::Plug("gateway"));
+    broadcast.says("Reconnected to gateway");
+}
+
+#[test]
 fn broadcast_outlasts_a_pulled_cable_and_a_reset() {
     let rig = Rig::new(FRUIT);
     let broadcast = rig.broadcast("");
