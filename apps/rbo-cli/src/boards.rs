@@ -68,10 +68,10 @@ pub struct PageLoad {
 impl PageLoad {
     /// The most that any page asks. It builds them all, and does not depend on the secret or the edition's number.
     pub fn of(edition: &Edition) -> Self {
-        (0..1 << edition.log_length()).map(|rank| edition.page(rank)).fold(Self::default(), |most, page| {
+        (0..1 << edition.log_length()).map(|rank| edition.untagged_page(rank)).fold(Self::default(), |most, page| {
             let on_line = |(number, frame): (usize, &Vec<u8>)| {
                 let heading = if number == 0 { Heading::LEN } else { 0 };
-                MESSAGE_BYTES + ESCAPES_IN_A_FRAME + heading + escaped(&frame[heading..frame.len() - TAG_LEN]) + TAG_LEN
+                MESSAGE_BYTES + ESCAPES_IN_A_FRAME + heading + escaped(&frame[heading..]) + TAG_LEN
             };
             Self {
                 frames: most.frames.max(page.len()),

@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rbo_core::paged::TableKey;
 use rbo_core::{AnyKey, HEADER_LEN, Schedule};
 use tinywire::prelude::*;
 use tinywire_mock::{Crystal, Hardware, Network, NodeConfig};
@@ -14,7 +15,6 @@ use tinywire_system::Mote;
 
 use crate::air_order::AirOrder;
 use crate::format::{Effort, Format, Outcome, sender_config};
-use crate::key::TableKey;
 use crate::nodes::{Answer, Asker, Collector, Haul};
 use crate::{Scenario, SimulationError};
 

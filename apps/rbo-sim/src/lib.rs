@@ -8,7 +8,6 @@ mod classic;
 mod energy;
 mod floor;
 mod format;
-mod key;
 mod lookup;
 mod nodes;
 mod paged;

@@ -11,7 +11,8 @@ use tinywire_rbo::{AM_TYPE, AnyKey, Key, PagedReceiver, RadioSwitch, RboRange, R
 use tinywire_serial::SerialAm;
 use tinywire_system::{AmReceiver, BoundedQueue, MessagePool, Mote};
 
-use paged::{Desk, PagedErrand, TableKey};
+use paged::{Desk, PagedErrand};
+use rbo_core::paged::TableKey;
 
 /// Messages on their way to the host. A range's records can come in consecutive slots, and a page takes four. A MicaZ
 /// needs the RAM of any more for its stack.

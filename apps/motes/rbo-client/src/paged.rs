@@ -2,7 +2,7 @@
 
 use core::cmp::Ordering;
 
-use rbo_core::paged::{Heading, Index, MAX_DATA_FRAMES, MAX_KEY_LEN, TAG_LEN};
+use rbo_core::paged::{Heading, Index, MAX_DATA_FRAMES, TAG_LEN, TableKey};
 use rbo_link::{PagedRequest, Probe, RangeData, RangeEnd, RangePage};
 use tinywire::prelude::*;
 use tinywire_rbo::{Key, LongKey, RangePages, RboRange, RboTable};
@@ -27,39 +27,9 @@ pub trait Desk {
     fn superseded(&self);
 }
 
-/// A key that knows what kind of table it is meant for, so that in another it does not pass for absent.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct TableKey {
-    key: LongKey,
-    is_text: bool,
-}
-
-impl TableKey {
-    /// The link's parsers refuse a key that is too long.
-    fn new(bytes: &[u8], is_text: bool) -> Self {
-        Self { key: LongKey::new(bytes).unwrap_or(LongKey::ZERO), is_text }
-    }
-}
-
-impl Key for TableKey {
-    const LEN: usize = MAX_KEY_LEN;
-    const ZERO: Self = Self { key: LongKey::ZERO, is_text: false };
-
-    fn read(bytes: &[u8]) -> Option<Self> {
-        LongKey::new(bytes).map(|key| Self { key, is_text: false })
-    }
-
-    fn write(&self, out: &mut [u8]) {
-        self.key.write(out);
-    }
-
-    fn len_on_air(&self) -> usize {
-        self.key.len_on_air()
-    }
-
-    fn common_len(&self) -> Option<usize> {
-        (!self.is_text).then(|| self.len_on_air())
-    }
+/// The link's parsers refuse a key that is too long.
+fn table_key(bytes: &[u8], is_text: bool) -> TableKey {
+    TableKey { bytes: LongKey::new(bytes).unwrap_or(LongKey::ZERO), is_text }
 }
 
 #[component]
@@ -153,17 +123,17 @@ impl PagedErrand {
             self.range().stop();
         }
         self.slots.set(slots);
-        self.last.set(TableKey::new(last, false));
+        self.last.set(table_key(last, false));
     }
 
     #[inline(never)]
     fn begin_range(&self, request: &PagedRequest<'_>) {
-        self.range().search(TableKey::new(request.key, request.is_text), self.last.get());
+        self.range().search(table_key(request.key, request.is_text), self.last.get());
     }
 
     #[inline(never)]
     fn begin_search(&self, request: &PagedRequest<'_>) {
-        self.search().search(TableKey::new(request.key, request.is_text));
+        self.search().search(table_key(request.key, request.is_text));
     }
 
     #[inline(never)]

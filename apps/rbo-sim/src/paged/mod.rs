@@ -8,14 +8,13 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use rbo_core::Schedule;
-use rbo_core::paged::Index;
+use rbo_core::paged::{Index, TableKey};
 use tinywire::prelude::*;
 use tinywire_mock::{Crystal, MoteHandle, Network, NodeConfig};
 use tinywire_rbo::{Edition, LoadEdition, PageFormat, PagedBroadcaster, Timing};
 
 use crate::SimulationError;
 use crate::format::{Effort, Format, Outcome, sender_config};
-use crate::key::TableKey;
 use crate::nodes::{Answer, Haul};
 use receiver::Receiver;
 
@@ -37,7 +36,7 @@ struct Paged<P, T> {
 
 pub fn format<P: Platform, T: Timing>(pages: &Pages) -> Option<Box<dyn Format>> {
     let schedule = Schedule::new(1 << pages.edition.log_length())?;
-    let index_lengths = (0..schedule.records()).map(|rank| pages.edition.page(rank)[0].len() as u8).collect();
+    let index_lengths = (0..schedule.records()).map(|rank| pages.edition.index_len(rank) as u8).collect();
     Some(Box::new(Paged::<P, T> { pages: pages.clone(), schedule, index_lengths, motes: PhantomData }))
 }
 

@@ -3,13 +3,13 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
+use rbo_core::paged::TableKey;
 use tinywire::CipherPorts;
 use tinywire::prelude::*;
 use tinywire_cipher::SoftwareAes;
 use tinywire_rbo::{PageFormat, PagedClient, RboTable, Timing};
 use tinywire_system::Mote;
 
-use crate::key::TableKey;
 use crate::nodes::{Asker, Collector};
 
 thread_local! {

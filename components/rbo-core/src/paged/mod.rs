@@ -5,12 +5,14 @@
 mod data;
 mod guess;
 mod index;
+mod table_key;
 
 use core::cmp::Ordering;
 
 pub use data::{Data, OWN_LENGTHS, Record};
 pub use guess::Guess;
 pub use index::{Heading, Index};
+pub use table_key::TableKey;
 
 /// The Active Message type of index frames.
 pub const INDEX_AM_TYPE: u8 = 0xBA;

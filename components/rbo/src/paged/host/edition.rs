@@ -202,6 +202,20 @@ impl Edition {
 
     /// The payloads of a page's frames, the index first. The rank counts modulo 2^k.
     pub fn page(&self, rank: u32) -> Vec<Vec<u8>> {
+        let mut page = self.untagged_page(rank);
+        self.signer.sign(&mut page);
+        page
+    }
+
+    /// The length of a page's index frame, with its tag.
+    #[doc(hidden)]
+    pub fn index_len(&self, rank: u32) -> usize {
+        Heading::LEN + self.fences_of(rank as usize).len() + TAG_LEN
+    }
+
+    /// A page whose frames lack their tags, which take most of the time to make.
+    #[doc(hidden)]
+    pub fn untagged_page(&self, rank: u32) -> Vec<Vec<u8>> {
         let rank = rank as usize % self.shape.pages();
         let fences = self.fences_of(rank);
         let heading = Heading {
@@ -219,7 +233,6 @@ impl Edition {
         for (place, records) in (0..).zip(self.frames_of(rank)) {
             page.push(frames::data(place, &Vec::from_iter(records.map(|index| self.records.record(index as u32)))));
         }
-        self.signer.sign(&mut page);
         page
     }
 
@@ -252,7 +265,7 @@ impl Edition {
 
     fn fits(&self, rank: usize) -> bool {
         self.frames_of(rank).nth(self.shape.data_frames).is_none()
-            && Heading::LEN + self.fences_of(rank).len() + TAG_LEN <= self.shape.index_len
+            && self.index_len(rank as u32) <= self.shape.index_len
     }
 
     /// Where this edition's fences cut other records, and whether that puts any of them on another page.

@@ -1,30 +1,33 @@
-//! One type for all keys, so that each receiver is compiled once.
+//! One type for the keys of any table, for a receiver that learns their kind at run time.
 
-use std::fmt;
+use core::fmt;
 
-use tinywire_rbo::{Key, LongKey};
+use crate::{Key, LongKey};
 
+/// A key that knows what kind of table it is meant for, so that in another it does not pass for absent.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct TableKey {
-    bytes: LongKey,
-    /// Whether its table's keys have one length.
-    is_fixed: bool,
+    /// The key itself.
+    pub bytes: LongKey,
+    /// Whether its table's keys may differ in length.
+    pub is_text: bool,
 }
 
 impl TableKey {
+    /// A key for a table whose keys have `key_len` bytes, or any number. It is `None` if the bytes do not fit that.
     pub fn new(bytes: &[u8], key_len: Option<u8>) -> Option<Self> {
         let bytes = LongKey::new(bytes).filter(|_| key_len.is_none_or(|len| bytes.len() == len.into()))?;
-        Some(Self { bytes, is_fixed: key_len.is_some() })
+        Some(Self { bytes, is_text: key_len.is_none() })
     }
 }
 
 impl Key for TableKey {
     const LEN: usize = <LongKey>::LEN;
-    const ZERO: Self = Self { bytes: LongKey::ZERO, is_fixed: false };
+    const ZERO: Self = Self { bytes: LongKey::ZERO, is_text: false };
 
     /// A classic receiver compares what it reads with its own key, so this must be of that kind.
     fn read(bytes: &[u8]) -> Option<Self> {
-        Self::new(bytes, Some(bytes.len() as u8))
+        LongKey::new(bytes).map(|bytes| Self { bytes, is_text: false })
     }
 
     fn write(&self, out: &mut [u8]) {
@@ -36,7 +39,7 @@ impl Key for TableKey {
     }
 
     fn common_len(&self) -> Option<usize> {
-        self.is_fixed.then(|| self.len_on_air())
+        (!self.is_text).then(|| self.len_on_air())
     }
 }
 
