@@ -1,17 +1,9 @@
 //! Finds and runs other programs.
-//!
-//! The search of `PATH` is one line, so it does without the `which` crate.
 
-use std::env;
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 use std::process::{Command, Output, Stdio};
 
 use crate::error::{Error, Result};
-
-pub fn on_path(name: &str) -> Option<PathBuf> {
-    env::split_paths(&env::var_os("PATH")?).map(|folder| folder.join(name)).find(|path| path.is_file())
-}
 
 /// Runs a command and keeps what it prints, unless it has been told where to print.
 pub fn output(command: &mut Command) -> Result<Output> {

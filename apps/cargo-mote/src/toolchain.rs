@@ -88,7 +88,7 @@ pub fn build_folder(target_folder: &Path) -> PathBuf {
 /// `ld.lld` is the one that comes with Rust, if there is one.
 pub fn linker(name: &str) -> Option<PathBuf> {
     let bundled = || Some(ask(&usual_rustc(), "target-libdir")?.with_file_name("bin/gcc-ld").join(name));
-    (name == "ld.lld").then(bundled).flatten().filter(|path| path.is_file()).or_else(|| program::on_path(name))
+    (name == "ld.lld").then(bundled).flatten().filter(|path| path.is_file()).or_else(|| which::which(name).ok())
 }
 
 pub fn missing(what: &str) -> Error {

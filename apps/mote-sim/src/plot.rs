@@ -5,6 +5,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 
+use svg::node::element::{Circle, Group, Line, Marker, Path, Rectangle, Text, Title};
+use svg::{Document, Node};
 use tinywire::BROADCAST;
 use tinywire_mock::Frame;
 
@@ -12,6 +14,7 @@ const MOTE_RADIUS: f64 = 13.0;
 const SPACING: f64 = 30.0;
 const RING_GAP: f64 = 70.0;
 const CAPTION_HEIGHT: f64 = 64.0;
+const BLUE: &str = "#1f5fa8";
 
 /// For each mote, how many data frames it sent to each address.
 pub struct Flows(pub BTreeMap<u16, BTreeMap<u16, u64>>);
@@ -72,40 +75,56 @@ fn positions(flows: &Flows) -> BTreeMap<u16, (f64, f64)> {
     places.into_iter().map(|(id, at)| (id, place(at))).collect()
 }
 
+fn pixels(value: f64) -> String {
+    format!("{value:.1}")
+}
+
+/// A white page with the captions, and the arrowhead `tip`.
+fn page(width: f64, height: f64) -> Document {
+    let tip = Marker::new().set("id", "tip").set("viewBox", (0, 0, 8, 8)).set("refX", 8).set("refY", 4);
+    let tip = tip.set("markerWidth", 9).set("markerHeight", 9).set("markerUnits", "userSpaceOnUse");
+    let caption = |y: u32, size: u32, text: &str| Text::new(text).set("x", 12).set("y", y).set("font-size", size);
+    Document::new()
+        .set("viewBox", (0, 0, width.round(), height.round()))
+        .set("font-family", "sans-serif")
+        .add(tip.set("orient", "auto").add(Path::new().set("d", "M0 0L8 4L0 8z").set("fill", BLUE)))
+        .add(Rectangle::new().set("width", "100%").set("height", "100%").set("fill", "white"))
+        .add(caption(22, 16, "Who sent to whom").set("font-weight", "bold"))
+        .add(caption(40, 12, "A wider arrow is more frames, and a faint one is not the mote's main way."))
+        .add(caption(56, 12, "A shaded mote also sent to all. Places show routes, and not distances."))
+}
+
+/// It ends at the rim of the mote that it points to.
+fn arrow((x1, y1): (f64, f64), (x2, y2): (f64, f64)) -> Line {
+    let reach = 1.0 - MOTE_RADIUS / (x2 - x1).hypot(y2 - y1);
+    let (x2, y2) = (x1 + (x2 - x1) * reach, y1 + (y2 - y1) * reach);
+    let line = Line::new().set("x1", pixels(x1)).set("y1", pixels(y1)).set("x2", pixels(x2)).set("y2", pixels(y2));
+    line.set("stroke", BLUE).set("marker-end", "url(#tip)")
+}
+
 pub fn draw(flows: &Flows) -> String {
     let at = positions(flows);
     let edge = |pick: fn(&(f64, f64)) -> f64| at.values().map(pick).fold(0.0, f64::max) + SPACING;
     let (left, right) = (edge(|(x, _)| -x).max(240.0), edge(|(x, _)| *x).max(240.0));
     let (top, bottom) = (edge(|(_, y)| -y) + CAPTION_HEIGHT, edge(|(_, y)| *y));
-    let (width, height) = (left + right, top + bottom);
-    let mut lines = vec![
-        format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width:.0} {height:.0}" font-family="sans-serif">"#),
-        r##"<marker id="tip" viewBox="0 0 8 8" refX="8" refY="4" markerWidth="9" markerHeight="9" markerUnits="userSpaceOnUse" orient="auto"><path d="M0 0L8 4L0 8z" fill="#1f5fa8"/></marker>"##.into(),
-        r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
-        r#"<text x="12" y="22" font-size="16" font-weight="bold">Who sent to whom</text>"#.into(),
-        r#"<text x="12" y="40" font-size="12">A wider arrow is more frames, and a faint one is not the mote's main way.</text>"#.into(),
-        r#"<text x="12" y="56" font-size="12">A shaded mote also sent to all. Places show routes, and not distances.</text>"#.into(),
-        format!(r#"<g transform="translate({left:.0} {top:.0})" font-size="10" text-anchor="middle">"#),
-    ];
+    let centred = format!("translate({left:.0} {top:.0})");
+    let mut graph = Group::new().set("transform", centred).set("font-size", 10).set("text-anchor", "middle");
     let most = flows.0.values().flatten().filter(|(to, _)| **to != BROADCAST).map(|(_, count)| *count).max();
     for (from, sent) in &flows.0 {
         for (to, count) in sent.iter().filter(|(to, _)| at.contains_key(to) && *to != from) {
-            let ((x1, y1), (x2, y2)) = (at[from], at[to]);
-            let reach = 1.0 - MOTE_RADIUS / (x2 - x1).hypot(y2 - y1);
-            let (x2, y2) = (x1 + (x2 - x1) * reach, y1 + (y2 - y1) * reach);
             let thickness = 0.8 + 4.0 * (*count as f64 / most.unwrap_or(1) as f64).sqrt();
             let opacity = if flows.favourite(*from) == Some(*to) { 0.9 } else { 0.15 };
-            lines.push(format!(
-                r##"<line x1="{x1:.1}" y1="{y1:.1}" x2="{x2:.1}" y2="{y2:.1}" stroke="#1f5fa8" stroke-width="{thickness:.1}" opacity="{opacity}" marker-end="url(#tip)"><title>{from} to {to}: {count} frames</title></line>"##
-            ));
+            let arrow = arrow(at[from], at[to]).set("stroke-width", pixels(thickness)).set("opacity", opacity);
+            graph.append(arrow.add(Title::new(format!("{from} to {to}: {count} frames"))));
         }
     }
-    for (id, (x, y)) in &at {
+    for (id, &(x, y)) in &at {
         let fill = if flows.0[id].contains_key(&BROADCAST) { "#fde6b8" } else { "white" };
-        lines.push(format!(r##"<circle cx="{x:.1}" cy="{y:.1}" r="{MOTE_RADIUS}" fill="{fill}" stroke="#333"/>"##));
-        lines.push(format!(r#"<text x="{x:.1}" y="{:.1}">{id}</text>"#, y + 3.5));
+        let circle = Circle::new().set("cx", pixels(x)).set("cy", pixels(y)).set("r", MOTE_RADIUS);
+        graph.append(circle.set("fill", fill).set("stroke", "#333"));
+        graph.append(Text::new(id.to_string()).set("x", pixels(x)).set("y", pixels(y + 3.5)));
     }
-    lines.join("\n") + "\n</g></svg>\n"
+    format!("{}\n", page(left + right, top + bottom).add(graph))
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The bytes on flash. The manual's page on storage describes them.
+//! The bytes on flash. The manual's page on byte formats describes them.
 
 use crate::layout::Span;
 

@@ -84,7 +84,7 @@ pub trait EmulatedMote: Device + Sealed {
     /// A TelosB's lines 0 to 15 are P1.0 to P2.7, and a MicaZ's 0 to 7 are INT0 to INT7.
     ///
     /// # Panics
-    /// If there is no such line, or the count has reached `cycle` already.
+    /// If there is no such line, which is always so on an nRF52840, or the count has reached `cycle` already.
     fn raise_pin_interrupt(&self, line: u8, cycle: u64, delay: Duration);
 
     /// Lets this many 32768 Hz ticks pass before each access to a peripheral, except one that reads again what

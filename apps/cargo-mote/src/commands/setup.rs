@@ -4,8 +4,10 @@ use std::io::IsTerminal;
 use std::path::Path;
 use std::process::Command;
 
+use which::which;
+
 use crate::error::{Error, Result};
-use crate::program::{self, on_path};
+use crate::program;
 use crate::toolchain::{Toolchain, linker};
 use crate::{cargo, output, project};
 
@@ -43,19 +45,19 @@ const NEEDS: &[Need] = &[
 ];
 
 const TEST_NEEDS: &[Need] = &[
-    Need { what: "GNU objcopy", packages: &["binutils"], is_met: || on_path("objcopy").is_some() },
-    Need { what: "mspdebug", packages: &["mspdebug"], is_met: || on_path("mspdebug").is_some() },
-    Need { what: "simavr", packages: &["simavr"], is_met: || on_path("simavr").is_some() },
-    Need { what: "QEMU for Arm", packages: &["qemu-system-arm"], is_met: || on_path("qemu-system-arm").is_some() },
+    Need { what: "GNU objcopy", packages: &["binutils"], is_met: || which("objcopy").is_ok() },
+    Need { what: "mspdebug", packages: &["mspdebug"], is_met: || which("mspdebug").is_ok() },
+    Need { what: "simavr", packages: &["simavr"], is_met: || which("simavr").is_ok() },
+    Need { what: "QEMU for Arm", packages: &["qemu-system-arm"], is_met: || which("qemu-system-arm").is_ok() },
     Need { what: "tshark, built with Lua", packages: &["tshark"], is_met: tshark_has_lua },
-    Need { what: "pip for Python 3", packages: &["python3-pip"], is_met: || on_path("pip3").is_some() },
+    Need { what: "pip for Python 3", packages: &["python3-pip"], is_met: || which("pip3").is_ok() },
 ];
 
 pub fn run(args: &Args) -> Result<()> {
     let is_for_tests = cargo::workspace(None).is_ok_and(|workspace| project::is_tinywire(&workspace));
     let needs = NEEDS.iter().chain(if is_for_tests { TEST_NEEDS } else { &[] });
     let mut missing: Vec<_> = needs.filter(|need| !(need.is_met)()).collect();
-    if !missing.is_empty() && !args.check && on_path("apt-get").is_some() {
+    if !missing.is_empty() && !args.check && which("apt-get").is_ok() {
         install(&missing);
         missing.retain(|need| !(need.is_met)());
     }

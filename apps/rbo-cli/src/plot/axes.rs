@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::svg::{Anchor, Point, SIDE_TEXT_END, Svg, WIDTH, colour, text_width};
+use super::canvas::{Anchor, Point, SIDE_TEXT_END, Svg, WIDTH, colour, text_width};
 
 /// The least room between the labels of each axis, in pixels.
 const X_LABEL_ROOM: f64 = 36.0;

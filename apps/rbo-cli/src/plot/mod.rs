@@ -1,13 +1,13 @@
 //! Figures as SVG: a canvas, panels with axes on it, and a ready-made line chart.
 //!
-//! `plotters` was weighed, and would replace little of this. It has no scale that is logarithmic on both sides of zero,
-//! and no legend in a row. It too must guess the width of text in an SVG file, and leaves margins and long labels to its
-//! caller, so the scales, the thinning of ticks and the fitting of text would all stay.
+//! The `svg` crate writes the files, and the layout is done here. `plotters` 0.3 does not fit these figures: its
+//! logarithmic scale cannot cross zero, a long title runs off the page, and a control character in a record breaks the
+//! file.
 
 mod axes;
+mod canvas;
 mod chart;
-mod svg;
 
 pub use axes::{Axis, Panel, Scale};
+pub use canvas::{Anchor, Mark, Svg, colour};
 pub use chart::{LineChart, Series};
-pub use svg::{Anchor, Mark, Svg, colour};

@@ -4,6 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use svg::node::element::{Circle, Polygon, Polyline, Rectangle, Text, Title};
+use svg::{Document, Node};
 
 pub const WIDTH: f64 = 800.0;
 const MARGIN: f64 = 24.0;
@@ -43,12 +45,11 @@ pub enum Mark {
     Diamond,
 }
 
-pub struct Svg(String);
+pub struct Svg(Document);
 
-/// Any text as XML character data.
-fn escape(text: &str) -> String {
-    let printable = rbo_table::escape(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
-    printable.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+/// Any text, in characters that XML allows.
+fn printable(text: &str) -> String {
+    rbo_table::escape(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
 }
 
 /// A generous width for ordinary text, since the viewer chooses the font.
@@ -66,12 +67,16 @@ pub fn text_width(text: &str) -> f64 {
 
 /// `text` as it is shown, cut short with an ellipsis if it is wider than `room`.
 fn fitted(text: &str, room: f64) -> String {
-    let mut text = rbo_table::escape(text).into_owned();
+    let mut text = printable(text);
     if text_width(&text) > room {
         while text_width(&text) + text_width("…") > room && text.pop().is_some() {}
         text.push('…');
     }
     text
+}
+
+fn pixels(value: f64) -> String {
+    format!("{value:.1}")
 }
 
 fn list(points: &[Point]) -> String {
@@ -81,25 +86,22 @@ fn list(points: &[Point]) -> String {
 impl Svg {
     /// A canvas whose top 60 pixels hold the two headings.
     pub fn new(height: f64, title: &str, subtitle: &str) -> Self {
-        let mut svg = Self(String::new());
-        let (ink, grid, title_text) =
-            (colour::INK, colour::GRID, escape(&fitted(title, (WIDTH - 2.0 * MARGIN) / TITLE_SCALE)));
-        svg.add(format!(
-            r#"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" viewBox="0 0 {WIDTH} {height}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="{FONT_SIZE}" fill="{ink}">"#
-        ));
-        svg.add(format!("<title>{title_text}</title>"));
-        let (width, height) = (WIDTH - 1.0, height - 1.0);
-        svg.add(format!(
-            r#"<rect x="0.5" y="0.5" width="{width}" height="{height}" rx="8" fill="white" stroke="{grid}"/>"#
-        ));
-        svg.add(format!(r#"<text x="{MARGIN}" y="32" font-size="17" font-weight="bold">{title_text}</text>"#));
+        let title = fitted(title, (WIDTH - 2.0 * MARGIN) / TITLE_SCALE);
+        let page = Rectangle::new().set("x", 0.5).set("y", 0.5).set("width", WIDTH - 1.0).set("height", height - 1.0);
+        let document = Document::new()
+            .set("width", WIDTH)
+            .set("height", height)
+            .set("viewBox", (0, 0, WIDTH, height))
+            .set("role", "img")
+            .set("font-family", "Helvetica, Arial, sans-serif")
+            .set("font-size", FONT_SIZE)
+            .set("fill", colour::INK)
+            .add(Title::new(&title))
+            .add(page.set("rx", 8).set("fill", "white").set("stroke", colour::GRID))
+            .add(Text::new(title).set("x", MARGIN).set("y", 32).set("font-size", 17).set("font-weight", "bold"));
+        let mut svg = Self(document);
         svg.text((MARGIN, 49.0), Anchor::Start, colour::MUTED, subtitle);
         svg
-    }
-
-    fn add(&mut self, element: String) {
-        self.0 += &element;
-        self.0.push('\n');
     }
 
     /// One line of text, whose middle is at the height of `at`.
@@ -109,25 +111,23 @@ impl Svg {
             Anchor::Middle => "middle",
             Anchor::End => "end",
         };
-        let (y, text) = (y + 4.5, escape(text));
-        self.add(format!(r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" fill="{colour}">{text}</text>"#));
+        let text = Text::new(printable(text)).set("x", pixels(x)).set("y", pixels(y + 4.5));
+        self.0.append(text.set("text-anchor", anchor).set("fill", colour));
     }
 
     /// Text that runs up the left margin, centred at the height `y`.
     pub fn side_text(&mut self, y: f64, text: &str) {
-        let (x, text) = (MARGIN + 8.0, escape(text));
-        self.add(format!(r#"<text transform="translate({x} {y:.1}) rotate(-90)" text-anchor="middle">{text}</text>"#));
+        let turned = format!("translate({} {y:.1}) rotate(-90)", MARGIN + 8.0);
+        self.0.append(Text::new(printable(text)).set("transform", turned).set("text-anchor", "middle"));
     }
 
     pub fn line(&mut self, points: &[Point], colour: &str, width: f64) {
-        self.add(format!(
-            r#"<polyline points="{}" fill="none" stroke="{colour}" stroke-width="{width}"/>"#,
-            list(points)
-        ));
+        let line = Polyline::new().set("points", list(points)).set("fill", "none");
+        self.0.append(line.set("stroke", colour).set("stroke-width", width));
     }
 
     pub fn area(&mut self, outline: &[Point], colour: &str) {
-        self.add(format!(r#"<polygon points="{}" fill="{colour}"/>"#, list(outline)));
+        self.0.append(Polygon::new().set("points", list(outline)).set("fill", colour));
     }
 
     pub fn rectangle(&mut self, x: Range<f64>, y: Range<f64>, colour: &str) {
@@ -135,11 +135,10 @@ impl Svg {
     }
 
     pub fn mark(&mut self, (x, y): Point, mark: Mark, colour: &str) {
+        let circle = |radius: f64| Circle::new().set("cx", pixels(x)).set("cy", pixels(y)).set("r", radius);
         match mark {
-            Mark::Dot => self.add(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="{colour}"/>"#)),
-            Mark::Ring => self.add(format!(
-                r#"<circle cx="{x:.1}" cy="{y:.1}" r="7" fill="none" stroke="{colour}" stroke-width="2.5"/>"#
-            )),
+            Mark::Dot => self.0.append(circle(3.5).set("fill", colour)),
+            Mark::Ring => self.0.append(circle(7.0).set("fill", "none").set("stroke", colour).set("stroke-width", 2.5)),
             Mark::Square => self.rectangle(x - 4.0..x + 4.0, y - 4.0..y + 4.0, colour),
             Mark::Diamond => self.area(&[(x - 5.0, y), (x, y - 5.0), (x + 5.0, y), (x, y + 5.0)], colour),
         }
@@ -156,6 +155,6 @@ impl Svg {
     }
 
     pub fn save(self, path: &Path) -> Result<()> {
-        std::fs::write(path, self.0 + "</svg>\n").with_context(|| format!("cannot write {}", path.display()))
+        std::fs::write(path, format!("{}\n", self.0)).with_context(|| format!("cannot write {}", path.display()))
     }
 }
