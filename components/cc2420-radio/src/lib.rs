@@ -119,7 +119,74 @@ pub trait Devices: Sized + 'static {
 
 /// The driver's way to a board's SPI device and pins.
 ///
-/// The example of [`Devices`] provides it.
+/// This provider keeps devices that cannot be made afresh. The example of [`Devices`] is a whole board.
+///
+/// ```
+/// # use tinywire::host::Node;
+/// # use tinywire::prelude::*;
+/// use tinywire_cc2420::{Cc2420Devices, Devices};
+///
+/// #[component]
+/// struct Lender<D: Devices> {
+///     devices: Provides<Cc2420Devices<D>>,
+///     #[initial(Cell::new(None))]
+///     kept: Cell<Option<(D::Spi, D::Pins)>>,
+/// }
+///
+/// #[handlers]
+/// impl<D: Devices> Lender<D> {
+///     #[command(devices)]
+///     fn take(&self) -> Option<(D::Spi, D::Pins)> {
+///         self.kept.take()
+///     }
+///     #[command(devices)]
+///     fn put_back(&self, spi: D::Spi, pins: D::Pins) {
+///         self.kept.set(Some((spi, pins)));
+///     }
+///     #[command(devices)]
+///     fn spin(&self) {}
+/// }
+/// # use embedded_hal::{digital::{self, InputPin, OutputPin}, spi::{self, Operation, SpiDevice}};
+/// # #[derive(Default)]
+/// # struct Pin<const NUMBER: u8>;
+/// # impl<const N: u8> digital::ErrorType for Pin<N> { type Error = core::convert::Infallible; }
+/// # impl<const N: u8> OutputPin for Pin<N> {
+/// #     fn set_low(&mut self) -> Result<(), Self::Error> { Ok(()) }
+/// #     fn set_high(&mut self) -> Result<(), Self::Error> { Ok(()) }
+/// # }
+/// # impl<const N: u8> InputPin for Pin<N> {
+/// #     fn is_low(&mut self) -> Result<bool, Self::Error> { Ok(true) }
+/// #     fn is_high(&mut self) -> Result<bool, Self::Error> { Ok(false) }
+/// # }
+/// # #[derive(Default)]
+/// # struct Spi;
+/// # impl spi::ErrorType for Spi { type Error = spi::ErrorKind; }
+/// # impl SpiDevice for Spi {
+/// #     fn transaction(&mut self, _: &mut [Operation<u8>]) -> Result<(), Self::Error> { Ok(()) }
+/// # }
+/// # #[component]
+/// # struct Deaf { edges: Provides<tinywire_cc2420::Cc2420Edges> }
+/// # #[handlers]
+/// # impl Deaf { #[command(edges)] fn watch(&self, _: bool) {} }
+/// # configuration! {
+/// #     struct Hardware: tinywire_cc2420::HardwarePorts<Board> { lender: Lender<Board>, deaf: Deaf }
+/// #     devices = lender.devices;
+/// #     edges = deaf.edges;
+/// # }
+/// # enum Board {}
+/// # impl Devices for Board {
+/// #     type Spi = Spi;
+/// #     type Pins = tinywire_cc2420::Pins<Pin<5>, Pin<6>, Pin<3>, Pin<0>, Pin<1>>;
+/// #     type Hardware = Hardware;
+/// #     const TIMER_LATENCY: u32 = 2;
+/// #     const SPI_TIME: u32 = 3;
+/// # }
+///
+/// let node = Node::<Lender<Board>>::new();
+/// let devices = node.port(|p| p.devices);
+/// devices.put_back(Spi, Default::default());
+/// assert!(devices.take().is_some() && devices.take().is_none());
+/// ```
 #[interface]
 pub trait Cc2420Devices<D: Devices> {
     /// Lends the devices for a few accesses. Zero-sized ones can be made afresh each time.
@@ -135,7 +202,36 @@ pub trait Cc2420Devices<D: Devices> {
 
 /// The interrupts from the chip's pins.
 ///
-/// The example of [`Devices`] provides it.
+/// ```
+/// # use tinywire::host::Node;
+/// # use tinywire::prelude::*;
+/// use tinywire_cc2420::Cc2420Edges;
+///
+/// const FIFOP_VECTOR: u8 = 4;
+///
+/// #[component]
+/// struct Interrupts { edges: Provides<Cc2420Edges>, #[shared] is_watching: Cell<bool> }
+///
+/// #[handlers]
+/// impl Interrupts {
+///     #[command(edges)]
+///     fn watch(&self, is_watching: bool) {
+///         self.atomic(|shared| shared.is_watching.set(is_watching));
+///     }
+///     #[interrupt(FIFOP_VECTOR)]
+///     fn fifop(&self) {
+///         if self.atomic(|shared| shared.is_watching.get()) {
+///             self.edges().fifop_rose();
+///         }
+///     }
+/// }
+///
+/// let node = Node::<Interrupts>::new();
+/// node.interrupt::<FIFOP_VECTOR>();
+/// node.port(|p| p.edges).watch(true);
+/// node.interrupt::<FIFOP_VECTOR>();
+/// assert_eq!(node.take_trace().named("fifop_rose").len(), 1);
+/// ```
 #[interface]
 pub trait Cc2420Edges {
     /// Switches both events on or off, and forgets earlier edges. They are on only while the chip is.

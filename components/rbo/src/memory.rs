@@ -100,7 +100,19 @@ impl Broadcast {
 
 /// Gives a [`MemorySource`] its records.
 ///
-/// The examples of [`MemorySource`] and [`RboClient`](crate::RboClient) use it.
+/// ```
+/// # use std::sync::Arc;
+/// # use tinywire::host::Node;
+/// # use tinywire::prelude::*;
+/// use tinywire_rbo::{Broadcast, Load, MemorySource, RecordSource};
+///
+/// let node = Node::<MemorySource>::new();
+/// node.port(|p| p.load).load(Some(Broadcast::new(Arc::new(vec![([0, 10], "0.40")]), 328)?));
+/// assert!(node.port(|p| p.records).cycle().is_some());
+/// node.port(|p| p.load).load(None);
+/// assert!(node.port(|p| p.records).cycle().is_none());
+/// # Ok::<(), Error>(())
+/// ```
 #[interface]
 pub trait Load {
     /// Puts `broadcast` on air from the next slot. With `None`, slots stay empty.

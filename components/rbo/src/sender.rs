@@ -11,7 +11,35 @@ const PREPARATION: u32 = 24;
 
 /// A sender's grid, for a source that is fed slot by slot.
 ///
-/// The example of [`RboSender`] uses it.
+/// [`RboSender`] provides it. This user counts the slots that stayed empty.
+///
+/// ```
+/// # use tinywire::host::Node;
+/// # use tinywire::prelude::*;
+/// use tinywire_rbo::Slots;
+///
+/// #[component]
+/// struct Tally { slots: Uses<Slots>, begun: Cell<u32>, filled: Cell<u32> }
+///
+/// #[handlers]
+/// impl Tally {
+///     #[event(slots)]
+///     fn building(&self, slot: u32) {
+///         self.begun.set(slot.wrapping_add(1));
+///     }
+///     #[event(slots)]
+///     fn sent(&self) {
+///         self.filled.set(self.filled.get().wrapping_add(1));
+///     }
+/// }
+///
+/// let node = Node::<Tally>::new();
+/// let sender = node.port(|p| p.slots);
+/// sender.building(0);
+/// sender.building(1);
+/// sender.sent();
+/// assert_eq!(node.state().begun.get() - node.state().filled.get(), 1);
+/// ```
 #[interface]
 pub trait Slots {
     /// The shortest slot that the sender accepts for this many bytes of key and value, in 1/32768 s.

@@ -255,7 +255,16 @@ configuration! {
 
 /// How fast a serial line is.
 ///
-/// The example of [`SerialAm`] uses it.
+/// ```
+/// # use tinywire_mock::{Mock, Network};
+/// # use tinywire_system::prelude::*;
+/// use tinywire_serial::{LineSpeed, SerialAm};
+///
+/// let mote = Network::new(1).add::<SerialAm<Mock>>(1);
+/// // Each byte takes a start bit and a stop bit too.
+/// let bytes_a_second = mote.port(|p| p.speed).baud() / 10;
+/// assert_eq!(bytes_a_second, 11_520);
+/// ```
 #[interface]
 pub trait LineSpeed {
     /// Bits a second.

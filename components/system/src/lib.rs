@@ -31,6 +31,7 @@ pub use uart::BufferedUart;
 
 /// Tinywire's prelude, and the components that most apps need.
 pub mod prelude {
+    #[doc(no_inline)]
     pub use tinywire::prelude::*;
 
     pub use crate::{

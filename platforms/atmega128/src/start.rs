@@ -26,6 +26,13 @@ pub extern "avr-interrupt" fn handle<P: Placed<TASKS>, const TASKS: usize, const
 ///
 /// The table is made from the app's own handlers, so none can be left out of it. It ends at the last of them.
 /// Timer1's overflow needs no handler, since it only ends the sleeps at start-up.
+///
+/// It builds only for the mote.
+///
+/// ```ignore
+/// tinywire_port::settings!(Built, node_id = 1, group = 0x22, channel = 26);
+/// tinywire_atmega128::entry!(blink::App<MyBoard<Built>>);
+/// ```
 #[macro_export]
 macro_rules! entry {
     ($app:ty) => {

@@ -67,6 +67,26 @@ pub fn am_send<W: AmSend + Port<AmSendInterface>, C: SplitControl + Port<SplitCo
 
 /// Wire this to the [`Receive`] under test. An exported port will not do, since in a trace it looks like the
 /// unwired ports beside it.
+///
+/// ```
+/// # use std::time::Duration;
+/// # use tinywire_mock::{Mock, Network, NodeConfig};
+/// # use tinywire_system::prelude::*;
+/// use tinywire_contracts::Inbox;
+/// use tinywire_system::ActiveMessage;
+///
+/// configuration! {
+///     struct Bench { control: Provides<SplitControl>, mote: Mote<Mock>, radio: ActiveMessage<Mock, 28>, inbox: Inbox }
+///     control = radio.control;
+///     inbox.inbox -> radio.receive[6];
+/// }
+///
+/// let (mut network, node) = (Network::new(1), NodeConfig::new(1));
+/// network.add_with::<Bench>(&node).port(|p| p.control).start()?;
+/// network.run_for(Duration::from_secs(1));
+/// tinywire_contracts::receive(&mut network, &node, 6, 28);
+/// # Ok::<(), Error>(())
+/// ```
 #[component]
 pub struct Inbox {
     inbox: Uses<Receive>,

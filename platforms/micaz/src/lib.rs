@@ -72,6 +72,12 @@ pub use {
 };
 
 /// Makes an app the program of a MicaZ. `cargo mote build` writes the call.
+///
+/// With `#![no_std]` and `#![no_main]`, it is the whole of a `main.rs`. It builds only for the mote.
+///
+/// ```ignore
+/// tinywire_micaz::firmware!(blink::App, node_id = 1, group = 0x22, channel = 26);
+/// ```
 #[macro_export]
 macro_rules! firmware {
     ($($app:ident)::+, $($settings:tt)*) => {

@@ -74,6 +74,13 @@ pub const fn vectors<P: Placed<TASKS>, const TASKS: usize>(
 }
 
 /// Makes an app the program. A board's `firmware!` macro calls it.
+///
+/// It builds only for the mote.
+///
+/// ```ignore
+/// tinywire_port::settings!(Built, node_id = 1, group = 0x22, channel = 26);
+/// tinywire_msp430::entry!(blink::App<MyBoard<Built>>);
+/// ```
 #[macro_export]
 macro_rules! entry {
     ($app:ty) => {

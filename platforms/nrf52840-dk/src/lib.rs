@@ -60,6 +60,12 @@ configuration! {
 pub use {tinywire_nrf52840 as __mcu, tinywire_port::settings as __settings};
 
 /// Makes an app the program of an nRF52840 DK. `cargo mote build` writes the call.
+///
+/// With `#![no_std]` and `#![no_main]`, it is the whole of a `main.rs`. It builds only for the mote.
+///
+/// ```ignore
+/// tinywire_nrf52840_dk::firmware!(blink::App, node_id = 1, group = 0x22, channel = 26);
+/// ```
 #[macro_export]
 macro_rules! firmware {
     ($($app:ident)::+, $($settings:tt)*) => {

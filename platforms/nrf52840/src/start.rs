@@ -68,6 +68,13 @@ macro_rules! __vector_table {
 }
 
 /// Makes an app on a platform the program. A panic flashes the LEDs on these three pins.
+///
+/// It builds only for the mote.
+///
+/// ```ignore
+/// tinywire_port::settings!(Built, node_id = 1, group = 0x22, channel = 26);
+/// tinywire_nrf52840::entry!(blink::App<MyBoard<Built>>, leds = [13, 14, 15]);
+/// ```
 #[macro_export]
 macro_rules! entry {
     ($app:ty, leds = [$($led:literal),*]) => {

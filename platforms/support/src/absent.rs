@@ -31,6 +31,28 @@ impl<const EXISTS: bool> AbsentSensor<EXISTS> {
 
 configuration! {
     /// The [`Platform::Sensor`] of a board that has none. An app that uses it does not build.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tinywire_mock::{Mock, Network};
+    /// # use tinywire_system::prelude::*;
+    /// use tinywire_port::{NoRadio, NoSensor, NoSerial};
+    ///
+    /// enum Bare {}
+    ///
+    /// impl Platform for Bare {
+    ///     type Board = <Mock as Platform>::Board;
+    ///     type Radio<const PAYLOAD: usize> = NoRadio;
+    ///     type Sensor = NoSensor;
+    ///     type Serial = NoSerial;
+    /// }
+    ///
+    /// // An app that names none of the three runs as usual.
+    /// let mut network = Network::new(1);
+    /// network.add::<Mote<Bare>>(1);
+    /// network.run_for(Duration::from_secs(1));
+    /// assert_eq!(network.take_trace().named("booted").len(), 1);
+    /// ```
     pub struct NoSensor: SensorPorts { sensor: AbsentSensor<false> }
     read = sensor.read;
     clock = sensor.clock;
@@ -71,6 +93,26 @@ impl<const EXISTS: bool> AbsentSerial<EXISTS> {
 
 configuration! {
     /// The [`Platform::Serial`] of a board that has none. An app that uses it does not build.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tinywire_mock::{Mock, Network};
+    /// # use tinywire_system::prelude::*;
+    /// enum Board {}
+    ///
+    /// impl Platform for Board {
+    ///     type Serial = tinywire_port::NoSerial;
+    ///     // The other devices are as usual.
+    /// #   type Board = <Mock as Platform>::Board;
+    /// #   type Sensor = <Mock as Platform>::Sensor;
+    /// #   type Radio<const PAYLOAD: usize> = <Mock as Platform>::Radio<PAYLOAD>;
+    /// }
+    ///
+    /// let mut network = Network::new(1);
+    /// network.add::<Mote<Board>>(1);
+    /// network.run_for(Duration::from_secs(1));
+    /// assert_eq!(network.take_trace().named("booted").len(), 1);
+    /// ```
     pub struct NoSerial: SerialPorts { serial: AbsentSerial<false> }
     control = serial.control;
     uart = serial.uart;
@@ -146,6 +188,26 @@ impl<const EXISTS: bool> AbsentRadio<EXISTS> {
 
 configuration! {
     /// The [`Platform::Radio`] of a board that has none. An app that uses it does not build.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tinywire_mock::{Mock, Network};
+    /// # use tinywire_system::prelude::*;
+    /// enum Board {}
+    ///
+    /// impl Platform for Board {
+    ///     type Radio<const PAYLOAD: usize> = tinywire_port::NoRadio;
+    ///     // The other devices are as usual.
+    /// #   type Board = <Mock as Platform>::Board;
+    /// #   type Serial = <Mock as Platform>::Serial;
+    /// #   type Sensor = <Mock as Platform>::Sensor;
+    /// }
+    ///
+    /// let mut network = Network::new(1);
+    /// network.add::<Mote<Board>>(1);
+    /// network.run_for(Duration::from_secs(1));
+    /// assert_eq!(network.take_trace().named("booted").len(), 1);
+    /// ```
     pub struct NoRadio: RadioPorts { radio: AbsentRadio<{ cfg!(feature = "absent-radio") }>, settings: tinywire_system::RadioSettings }
     control = radio.control;
     transmit = radio.transmit;

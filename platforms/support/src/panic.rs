@@ -54,6 +54,14 @@ fn pause_after_panic() {
 
 /// Has a panic cut the radio's supply and flash three LEDs, each lit by a low pin. A board that is built on
 /// `tinywire-msp430` or `tinywire-atmega128` calls it in its `firmware!` macro; without that, a panic only halts.
+///
+/// ```
+/// # use tinywire_port::{NoPin as Red, NoPin as Green, NoPin as RadioSupply};
+/// use tinywire_port::{Inverted, NoPin};
+///
+/// // A high pin lights this board's green LED, and it has no third.
+/// tinywire_port::show_panics!(leds = [Red, Inverted<Green>, NoPin], radio_supply = RadioSupply);
+/// ```
 #[macro_export]
 macro_rules! show_panics {
     (leds = [$red:ty, $green:ty, $third:ty], radio_supply = $supply:ty $(,)?) => {

@@ -2,8 +2,31 @@
 
 /// Defines a handler for each named vector, which runs the app's handlers for that number.
 ///
-/// ```ignore
-/// tinywire_port::vectors!(Node, pac::Interrupt, { TIMER0 => vector::ALARM, UART0 => vector::SERIAL });
+/// ```
+/// # use tinywire::prelude::*;
+/// # use std::sync::atomic::{AtomicBool, Ordering};
+/// # static HAS_RUNG: AtomicBool = AtomicBool::new(false);
+/// # #[allow(clippy::upper_case_acronyms)]
+/// # mod pac { pub enum Interrupt { TIMER0 } }
+/// const ALARM: u8 = 8;
+///
+/// #[component]
+/// struct App {}
+///
+/// #[handlers]
+/// impl App {
+///     #[interrupt(ALARM)]
+///     fn ring(&self) {
+///         HAS_RUNG.store(true, Ordering::Relaxed);
+///     }
+/// }
+///
+/// tinywire::static_node!(Node: App);
+/// tinywire_port::vectors!(Node, pac::Interrupt, { TIMER0 => ALARM });
+///
+/// // On a mote, the hardware makes this call.
+/// TIMER0();
+/// assert!(HAS_RUNG.load(Ordering::Relaxed));
 /// ```
 ///
 /// The linker would take a misspelt name for an unused function. So each must be a variant of the given enum, and

@@ -30,9 +30,52 @@ pub struct Route {
 
 /// A mote's place in the tree.
 ///
-/// The example of [`Collector`] uses it in a network.
+/// ```
+/// # use tinywire::host::Node;
+/// # use tinywire::prelude::*;
+/// use tinywire_net::RootControl;
 ///
-/// The example of [`Collector`] is a whole app with one.
+/// #[component]
+/// struct Sink { boot: Uses<Boot>, root: Uses<RootControl> }
+///
+/// #[handlers]
+/// impl Sink {
+///     #[event(boot)]
+///     fn booted(&self) {
+///         self.root().set_root(true);
+///     }
+/// }
+///
+/// // A stand-in for a `Collection`, whose own example builds a tree.
+/// #[component]
+/// struct Tree { root: Provides<RootControl>, is_root: Cell<bool> }
+///
+/// #[handlers]
+/// impl Tree {
+///     #[command(root)]
+///     fn set_root(&self, is_root: bool) {
+///         self.is_root.set(is_root);
+///     }
+///     #[command(root)]
+///     fn is_root(&self) -> bool {
+///         self.is_root.get()
+///     }
+///     #[command(root)]
+///     fn route(&self) -> Option<tinywire_net::Route> {
+///         None
+///     }
+/// }
+///
+/// configuration! {
+///     struct App { boot: Uses<Boot>, sink: Sink, tree: Tree }
+///     boot = sink.boot;
+///     sink.root -> tree.root;
+/// }
+///
+/// let node = Node::<App>::new();
+/// node.port(|app| app.boot).booted();
+/// assert!(node.state().tree.is_root.get());
+/// ```
 #[interface]
 pub trait RootControl {
     /// Makes this mote a root, or an ordinary mote again. There may be several roots, and a message goes to any one.

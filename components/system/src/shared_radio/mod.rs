@@ -47,7 +47,34 @@ shared! {
     /// It is on while any of them wants it, and they take turns to send. The parameters are those of
     /// [`ActiveMessage`], but `PAYLOAD` is the longest by default, since RBO needs that.
     ///
-    /// It does nothing without a user, so the examples of [`Mailbox`] and [`Messages`] show it.
+    /// Here two users send at the same moment, and neither is refused.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use tinywire_mock::{Mock, Network};
+    /// # use tinywire_system::prelude::*;
+    /// configuration! {
+    ///     struct App<P: Platform> {
+    ///         alarms: Provides<AmSend>,
+    ///         readings: Provides<AmSend>,
+    ///         mote: Mote<P>,
+    ///         radio: SharedRadio<P>,
+    ///         alarm_messages: Messages<6>,
+    ///         reading_messages: Messages<7>,
+    ///     }
+    ///     alarms = alarm_messages.send;
+    ///     readings = reading_messages.send;
+    /// }
+    ///
+    /// let mut network = Network::new(1);
+    /// let mote = network.add::<App<Mock>>(1);
+    /// network.run_for(Duration::from_secs(1));
+    /// network.capture_frames(true);
+    /// mote.port(|app| app.alarms).send(BROADCAST, MessageBuf::with_payload(b"fire")).unwrap();
+    /// mote.port(|app| app.readings).send(BROADCAST, MessageBuf::with_payload(b"451")).unwrap();
+    /// network.run_for(Duration::from_secs(1));
+    /// assert_eq!(network.take_frames().len(), 2);
+    /// ```
     SharedRadio[P: Platform, const PAYLOAD: usize = MAX_PAYLOAD, const SENDERS: usize = DEFAULT_SENDERS] {
         stack: ActiveMessage<P, PAYLOAD, SENDERS>,
     }

@@ -13,7 +13,28 @@ use crate::paged::{PageSender, PageSource};
 
 /// Gives a [`PagedBroadcaster`] its pages.
 ///
-/// The example of [`PagedClient`](crate::PagedClient) uses it.
+/// ```
+/// # use std::sync::Arc;
+/// # use std::time::Duration;
+/// # use tinywire_mock::{Mock, Network};
+/// # use tinywire_system::prelude::*;
+/// use tinywire_rbo::{Edition, LoadEdition, PageFormat, PagedBroadcaster};
+///
+/// let format = PageFormat::new(7, Secret::new(*b"only for a test!"), Some(2));
+/// let edition = Edition::new(Arc::new(vec![([0, 10], "0.40")]), 100, format)?;
+/// let mut network = Network::new(1);
+/// let sender = network.add::<PagedBroadcaster<Mock>>(1);
+/// sender.port(|p| p.load).load(Some(edition));
+/// sender.port(|p| p.control).start()?;
+/// network.run_for(Duration::from_secs(1));
+///
+/// sender.port(|p| p.load).load(None);
+/// network.run_for(Duration::from_secs(1));
+/// network.capture_frames(true);
+/// network.run_for(Duration::from_secs(1));
+/// assert!(network.take_frames().is_empty());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[interface]
 pub trait LoadEdition {
     /// Puts `edition` on air, after any page that has been begun. With `None`, slots stay empty.
@@ -51,7 +72,27 @@ configuration! {
     /// A mote that broadcasts the [`Edition`] that it is given through `load`, once `control` has started it. Add one to
     /// a mock network to test an app that has a [`PagedClient`](crate::PagedClient).
     ///
-    /// The example of that client does so.
+    /// That client's example has a receiver too.
+    ///
+    /// ```
+    /// # use std::sync::Arc;
+    /// # use std::time::Duration;
+    /// # use tinywire_mock::{Mock, Network};
+    /// # use tinywire_system::prelude::*;
+    /// use tinywire_rbo::{Edition, LoadEdition, PageFormat, PagedBroadcaster};
+    ///
+    /// let format = PageFormat::new(7, Secret::new(*b"only for a test!"), Some(2));
+    /// let edition = Edition::new(Arc::new(vec![([0, 10], "0.40")]), 100, format)?;
+    /// let mut network = Network::new(1);
+    /// let sender = network.add::<PagedBroadcaster<Mock>>(1);
+    /// network.capture_frames(true);
+    /// sender.port(|p| p.load).load(Some(edition.clone()));
+    /// sender.port(|p| p.control).start()?;
+    /// network.run_for(Duration::from_secs(1));
+    /// let index = &edition.page(0)[0];
+    /// assert!(network.take_frames()[0].contents().ends_with(index));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub struct PagedBroadcaster<P: Platform> {
         load: Provides<LoadEdition>,
         control: Provides<SplitControl>,
