@@ -132,7 +132,10 @@ fn the_plot_names_every_scheme() {
     let document = roxmltree::Document::parse(&svg).unwrap();
     let schemes: Vec<_> = csv.lines().filter_map(|line| line.split('"').nth(1)).collect();
     assert_eq!(schemes.len(), 9);
-    assert!(schemes.iter().all(|&scheme| document.descendants().any(|node| node.text() == Some(scheme))), "{svg}");
+    assert!(
+        schemes.iter().all(|&scheme| document.descendants().any(|node| node.text().map(str::trim) == Some(scheme))),
+        "{svg}"
+    );
 }
 
 #[test]

@@ -45,7 +45,11 @@ impl Folder {
 
 fn texts(svg: &str) -> Vec<String> {
     let document = Document::parse(svg).unwrap();
-    document.descendants().filter(|node| node.has_tag_name("text")).map(|node| node.text().unwrap().into()).collect()
+    document
+        .descendants()
+        .filter(|node| node.has_tag_name("text"))
+        .map(|node| node.text().unwrap().trim().into())
+        .collect()
 }
 
 #[test]
@@ -119,9 +123,11 @@ fn long_text_stays_in_its_place() {
     let (svg, _) = Folder::with(&wide).plot("in.csv --key 1");
     let start_of = |svg: &str, prefix: &str| {
         let document = Document::parse(svg).unwrap();
-        let node =
-            document.descendants().find(|node| node.text().is_some_and(|text| text.starts_with(prefix))).unwrap();
-        (node.attribute("x").unwrap().parse::<f64>().unwrap(), node.text().unwrap().to_owned())
+        let node = document
+            .descendants()
+            .find(|node| node.text().is_some_and(|text| text.trim().starts_with(prefix)))
+            .unwrap();
+        (node.attribute("x").unwrap().parse::<f64>().unwrap(), node.text().unwrap().trim().to_owned())
     };
     let (x, legend) = start_of(&svg, "found: W");
     assert!(legend.ends_with('…') && x + 40.0 + legend.matches('W').count() as f64 * 0.944 * 13.0 < 790.0, "{legend}");
