@@ -214,11 +214,11 @@ pub fn expand(mut item: ItemStruct, errors: &mut Errors) -> TokenStream {
                 __V: ::tinywire::__::Visitor<::tinywire::__::ServiceEvents, __W::Root>,
             {
                 #(if const { #unwired::BIT == __V::BIT } {
-                    #unwired::show_user::<__W::Root, _, _>(
+                    #unwired::show_user(
                         || {
                             let port = ::tinywire::__::ports::<Self>().#unwired_names;
-                            let far = ::tinywire::__::far_end_of::<__W, _>(port);
-                            (far, ::tinywire::__::inner_end::<__W::Root, _, _>(Self::ends::<__W>(), port))
+                            let own = ::tinywire::__::own_port::<__W, _>(port);
+                            (own, ::tinywire::__::inner_end::<__W::Root, _, _>(Self::ends::<__W>(), port))
                         },
                         visitor,
                     );

@@ -157,11 +157,8 @@ impl<W: Site, C: Context, P: IsPort<Of = <W::Of as Structure>::Ports>, Guard> En
     type Guard = Guard;
 }
 
-/// The far end of the port `P` of the instance at `W`.
-pub fn far_end_of<W: Site, P: IsPort<Of = <W::Of as Structure>::Ports>>(
-    _: Type<P>,
-) -> Type<impl End<Outgoing<P>, W::Root>> {
-    far_end::<OwnPort<W, Task, P, ()>>()
+pub fn own_port<W, P>(_: Type<P>) -> Type<OwnPort<W, Task, P, ()>> {
+    Type
 }
 
 /// The ports of a component, by name.

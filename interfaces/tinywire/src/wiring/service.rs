@@ -5,8 +5,8 @@
 //! inlined functions, and ends as the same direct calls that wires would give.
 
 use super::{
-    Combinable, Cons, End, Ends, First, Handle, Interface, IsPort, Key, Method, Methods, MustBeWired, Next, Nil,
-    PortList, Position, Replace, Root, Structure, TopSite, Type, Unwired,
+    Combinable, Cons, End, Endpoint, Ends, First, Handle, Interface, IsPort, Key, Method, Methods, MustBeWired, Next,
+    Nil, PortList, Position, Replace, Root, Structure, TopSite, Type, Unwired, far_end,
 };
 use crate::interfaces::{ClockInterface, IdentityInterface};
 use crate::lulls::LullsInterface;
@@ -49,9 +49,9 @@ pub trait WhenUnwired<I: Interface> {
     const BIT: u8 = 0;
 
     #[inline(always)]
-    fn show_user<R: Root, Far: End<I::Commands, R>, Near: End<I::Events, R>>(
-        _: impl FnOnce() -> (Type<Far>, Type<Near>),
-        _: &mut impl Visitor<ServiceEvents, R>,
+    fn show_user<X: Endpoint<Methods = I::Commands>, Near: End<I::Events, X::Root>>(
+        _: impl FnOnce() -> (Type<X>, Type<Near>),
+        _: &mut impl Visitor<ServiceEvents, X::Root>,
     ) {
     }
 
@@ -68,6 +68,16 @@ impl<I: Interface> WhenUnwired<I> for MustBeWired {}
 /// The `N`th command of the service at `At`, and those after it.
 pub struct Service<At, N = First>(Type<(At, N)>);
 
+#[inline(always)]
+fn show_if_unwired<L: Methods, R: Root, Far: End<L, R>, Shown: Ends<ServiceEvents, R>>(
+    _: impl FnOnce() -> Type<Far>,
+    visitor: &mut impl Visitor<ServiceEvents, R>,
+) {
+    if <Far::Head as Handle<_, _, R>>::IS_SERVICE {
+        visitor.visit(Type::<Shown>);
+    }
+}
+
 macro_rules! service {
     ($interface:ty, $at:ty, $only:ty) => {
         impl WhenUnwired<$interface> for Service<$at> {
@@ -75,16 +85,13 @@ macro_rules! service {
 
             #[inline(always)]
             fn show_user<
-                R: Root,
-                Far: End<<$interface as Interface>::Commands, R>,
-                Near: End<<$interface as Interface>::Events, R>,
+                X: Endpoint<Methods = <$interface as Interface>::Commands>,
+                Near: End<<$interface as Interface>::Events, X::Root>,
             >(
-                _: impl FnOnce() -> (Type<Far>, Type<Near>),
-                visitor: &mut impl Visitor<ServiceEvents, R>,
+                _: impl FnOnce() -> (Type<X>, Type<Near>),
+                visitor: &mut impl Visitor<ServiceEvents, X::Root>,
             ) {
-                if <Far::Head as Handle<_, _, R>>::IS_SERVICE {
-                    visitor.visit(Type::<$only>);
-                }
+                show_if_unwired::<X::Methods, X::Root, _, $only>(far_end::<X>, visitor);
             }
 
             #[inline(always)]
