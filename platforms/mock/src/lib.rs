@@ -70,7 +70,10 @@ fn nanos(duration: std::time::Duration) -> Nanos {
 }
 
 fn earlier(first: Option<Nanos>, second: Option<Nanos>) -> Option<Nanos> {
-    first.zip(second).map(|(first, second)| first.min(second)).or(first).or(second)
+    match (first, second) {
+        (Some(first), Some(second)) => Some(first.min(second)),
+        (time, None) | (None, time) => time,
+    }
 }
 
 /// The mock platform, whose radio is modelled a packet at a time with the CC2420's delays.

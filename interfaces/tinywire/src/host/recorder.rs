@@ -43,7 +43,7 @@ pub(super) fn path_text(path: &Path) -> String {
 }
 
 fn crate_of(path: &Path) -> &'static str {
-    path.module.split_once("::").map_or(path.module, |(name, _)| name)
+    path.module.split_once(':').map_or(path.module, |(name, _)| name)
 }
 
 /// How many levels below the top the outermost library instance around `path` is, or else `Err` with its own depth
