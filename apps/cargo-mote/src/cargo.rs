@@ -30,7 +30,12 @@ pub fn resolved_workspace(manifest: &Path) -> Result<Metadata> {
     let version = program::answer(command().arg("-vV")).unwrap_or_default();
     let host = version.lines().find_map(|line| line.strip_prefix("host: "));
     let host = host.ok_or_else(|| Error::Failed("`cargo -vV` names no host".into()))?;
-    metadata(Some(manifest), &["--filter-platform", host])
+    resolved_for(manifest, host)
+}
+
+/// The same, with the dependencies of another target.
+pub fn resolved_for(manifest: &Path, target: &str) -> Result<Metadata> {
+    metadata(Some(manifest), &["--filter-platform", target])
 }
 
 fn metadata(manifest: Option<&Path>, flags: &[&str]) -> Result<Metadata> {

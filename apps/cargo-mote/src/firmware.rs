@@ -48,6 +48,12 @@ pub fn build_with(app: &App, board: &Board, settings: Settings, has_locations: b
     wrapper.write(&main(&app.item, spec, settings))?;
     if !program::output(command.stderr(Stdio::inherit()))?.status.success() {
         let (app, item, board) = (&app.name, &app.item, &spec.name);
+        if let [one, other, ..] = &wrapper.copies_of_tinywire(&spec.target)[..] {
+            refuse!(
+                "cannot build `{app}` for {board}, since that takes `tinywire` from two places, which do not fit each \
+                 other:\n  {one}\n  {other}\nName one of them in the Cargo.toml of both the app and the board"
+            );
+        }
         refuse!(
             "cannot build `{app}` for {board}; see the errors above. An app is `no_std` and exports `{item}<P: Platform>`"
         );

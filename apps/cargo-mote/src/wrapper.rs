@@ -7,9 +7,10 @@ use std::path::{Path, PathBuf};
 use toml::{Table, Value, toml};
 
 use crate::app::App;
+use crate::cargo;
 use crate::error::{Error, Result};
 use crate::files::{holds, read, update};
-use crate::source::{Crate, TINYWIRE};
+use crate::source::{Crate, Source, TINYWIRE};
 
 pub struct Wrapper<'a> {
     app: &'a App,
@@ -71,6 +72,13 @@ impl<'a> Wrapper<'a> {
 
     pub fn manifest_path(&self) -> PathBuf {
         self.folder.join("Cargo.toml")
+    }
+
+    /// Each place from which the written crate takes `tinywire` on `target`, as a manifest would name it.
+    pub fn copies_of_tinywire(&self, target: &str) -> Vec<Value> {
+        let packages = cargo::resolved_for(&self.manifest_path(), target).map(|resolved| resolved.packages);
+        let copies = packages.iter().flatten().filter(|package| package.name == TINYWIRE.name);
+        copies.map(|copy| Source::of(copy).dependency(TINYWIRE)).collect()
     }
 
     /// Writes the crate, with `main` as its code.

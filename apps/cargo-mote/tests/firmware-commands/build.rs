@@ -106,4 +106,11 @@ fn a_built_in_board_comes_from_the_apps_git_source() {
     sandbox.write("fetched/Cargo.toml", &format!("{package}tinywire = {source}\ntinywire-system = {source}\n"));
     sandbox.run("cargo mote build telosb fetched --out .");
     assert!(checked_memory(&sandbox, "fetched").contains_key(&0xfffe));
+
+    // This board takes `tinywire` from the checkout instead.
+    let board = crate::sandbox::checkout().join("platforms/telosb");
+    let refusal = sandbox.expect(2, &format!("cargo mote build '{}' fetched", board.display()));
+    let message = String::from_utf8(refusal.stderr).unwrap();
+    let places = message.split_once("takes `tinywire` from two places").expect(&message).1;
+    assert!(places.contains(revision.trim()) && places.contains("interfaces/tinywire"), "{message}");
 }
