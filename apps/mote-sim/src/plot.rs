@@ -90,8 +90,8 @@ fn page(width: f64, height: f64) -> Document {
         .add(tip.set("orient", "auto").add(Path::new().set("d", "M0 0L8 4L0 8z").set("fill", BLUE)))
         .add(Rectangle::new().set("width", "100%").set("height", "100%").set("fill", "white"))
         .add(caption(22, 16, "Who sent to whom").set("font-weight", "bold"))
-        .add(caption(40, 12, "A wider arrow is more frames, and a faint one is not the mote's main way."))
-        .add(caption(56, 12, "A shaded mote also sent to all. Places show routes, and not distances."))
+        .add(caption(40, 12, "A wider arrow carried more frames. A faint one is a less used route."))
+        .add(caption(56, 12, "A shaded mote also broadcast. Positions show hops, and not distances."))
 }
 
 /// It ends at the rim of the mote that it points to.

@@ -27,7 +27,7 @@ pub struct Args {
 
 const APP: [(&str, &str); 5] = [
     ("Cargo.toml", include_str!("../../templates/app/manifest.toml")),
-    (".gitignore", "/target\n*.snap.new\n"),
+    (".gitignore", "/target\n*.snap.new\n*.secret\n"),
     ("src/lib.rs", include_str!("../../templates/app/lib.rs")),
     ("tests/app.rs", include_str!("../../templates/app/test.rs")),
     ("tests/snapshots/app__trace.snap", include_str!("../../templates/app/trace.txt")),

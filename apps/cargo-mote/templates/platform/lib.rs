@@ -65,6 +65,7 @@ pub fn sleep() {
     cortex_m::asm::wfi();
 }
 
+// PORT: this only halts. The guide says how to show a panic on the LEDs.
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     cortex_m::interrupt::disable();
