@@ -32,13 +32,14 @@ pub use radio::{Capture, CapturePorts, Cc2420Connection, Edge, EdgePorts};
 pub use register::Register;
 pub use spi::{ByteBus, PolledSpi};
 
+use tinywire::__::has_vector;
 use tinywire::Component;
 
 /// Stops the build unless `C` has a method marked `#[interrupt(vector)]`. Call it in a `const` block wherever
 /// that interrupt is enabled, so that a forgotten handler cannot leave a mote silent.
 pub const fn assert_handled<C: Component>(vector: u8) {
     assert!(
-        C::VECTORS >> vector & 1 == 1,
+        has_vector(C::VECTORS, vector),
         "this component enables an interrupt, but has no `#[interrupt(VECTOR)]` handler for it"
     );
 }

@@ -146,47 +146,55 @@ impl Recorder {
     }
 }
 
+#[inline(always)]
+fn if_keeping_calls(recorder: &Option<Recorder>) -> Option<&Recorder> {
+    match recorder {
+        Some(recorder) if !recorder.only_notes => Some(recorder),
+        _ => None,
+    }
+}
+
 // Every call on every wire passes through these. They hand all work to functions that are not generic, so that it is
-// compiled once and not for each method of each app. Inlining them would slow the build of tests more than it gains.
+// compiled once and not for each method of each app. For the same reason, only release builds inline them.
 impl Tracer for Option<Recorder> {
     #[cfg_attr(not(debug_assertions), inline)]
     fn depart(&self, from: Option<&'static Place>, index: u8) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.depart(from, index);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     fn come_back(&self) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.come_back();
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     fn arrive<M: Method>(&self, to: Option<&'static Place>, index: u8, args: &M::Args<'_>) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.arrive(&M::SIGNATURE, to, index, &|values| M::trace_args(args, values));
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     fn answer<M: Method>(&self, output: &M::Output) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.answer(&|values| M::trace_output(output, values));
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     fn task(&self, path: &'static Path, name: &'static str) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.begin(Kind::Task, path, name);
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline)]
     fn interrupt(&self, path: &'static Path, name: &'static str) {
-        if let Some(recorder @ Recorder { only_notes: false, .. }) = self {
+        if let Some(recorder) = if_keeping_calls(self) {
             recorder.begin(Kind::Interrupt, path, name);
         }
     }
